@@ -4,11 +4,11 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
-import { SOLVE_BYTECODE, SOLVE_SCRIPT } from './shared/precompiled.js';
+import { SOLVE_BYTECODE, SOLVE_SCRIPT } from './precompiled.js';
 
 if (process.argv[2] === 'solve') {
   const bytecode = join(__dirname, SOLVE_BYTECODE);
   const cachedData = existsSync(bytecode) ? readFileSync(bytecode) : undefined;
   const source = readFileSync(join(__dirname, SOLVE_SCRIPT), 'utf8');
   new Script(source, { filename: SOLVE_SCRIPT, cachedData }).runInThisContext()(require);
-} else import('../cli/main.js');
+} else import('./main.js');

@@ -1,16 +1,16 @@
 #!/usr/bin/env node
-import { register as cancel } from './cancel.js';
-import { register as fetch } from './fetch.js';
-import { register as generate } from './generate.js';
-import { register as local } from './local.js';
-import { register as report } from './report.js';
-import { register as retry } from './retry.js';
-import { register as run } from './run.js';
-import { start } from './shared/program.js';
-import { register as solve } from './solve.js';
-import { register as status } from './status.js';
-import { register as submit } from './submit.js';
-import { register as sweep } from './sweep.js';
-import { register as verify } from './verify.js';
+import { register as cancel } from './commands/cancel.js';
+import { register as fetch } from './commands/fetch.js';
+import { register as generate } from './commands/generate.js';
+import { register as local } from './commands/local.js';
+import { register as report } from './commands/report.js';
+import { register as retry } from './commands/retry.js';
+import { register as run } from './commands/run.js';
+import { register as solve } from './commands/solve.js';
+import { register as status } from './commands/status.js';
+import { register as submit } from './commands/submit.js';
+import { register as sweep } from './commands/sweep.js';
+import { register as verify } from './commands/verify.js';
+import { start } from './program.js';
 
 start([run, solve, verify, report, sweep, generate, local, submit, status, fetch, retry, cancel]);

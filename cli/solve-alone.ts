@@ -1,4 +1,4 @@
-import { start } from './shared/program.js';
-import { register as solve } from './solve.js';
+import { register as solve } from './commands/solve.js';
+import { start } from './program.js';
 
 start([solve]);

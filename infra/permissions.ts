@@ -1,7 +1,7 @@
 import { Stack } from 'aws-cdk-lib';
 import { type ManagedPolicy, PolicyStatement, type Role } from 'aws-cdk-lib/aws-iam';
 import type { CfnBucket } from 'aws-cdk-lib/aws-s3';
-import type { Access } from '../lib/pipeline/access.js';
+import type { Access } from '../lib/pipeline/storage/access.js';
 import type { Storage } from './storage.js';
 import { waive } from './waivers.js';
 

@@ -2,9 +2,9 @@ import { Duration, RemovalPolicy } from 'aws-cdk-lib';
 import { BlockPublicAccess, Bucket, BucketEncryption, ObjectOwnership } from 'aws-cdk-lib/aws-s3';
 import { Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
 import type { Construct } from 'constructs';
-import { PREFIXES } from '../lib/pipeline/keys.js';
 import type { QueueName } from '../lib/pipeline/ports.js';
 import { MESSAGE_DAYS, WORK_DAYS } from '../lib/pipeline/settings.js';
+import { PREFIXES } from '../lib/pipeline/storage/keys.js';
 import { FUNCTIONS, type FunctionName, perFunction, visibilitySeconds } from './topology.js';
 import { waive } from './waivers.js';
 

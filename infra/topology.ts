@@ -1,7 +1,7 @@
 import type { QueueUrls } from '../lib/aws/sqs-queues.js';
-import { INGEST_TRIGGERS } from '../lib/pipeline/keys.js';
 import type { QueueName } from '../lib/pipeline/ports.js';
 import { type FunctionName, FUNCTIONS as SIZES, TICK_MINUTES } from '../lib/pipeline/settings.js';
+import { INGEST_TRIGGERS } from '../lib/pipeline/storage/keys.js';
 
 export type { FunctionName };
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { Script } from 'node:vm';
 import type { BuildOptions } from 'esbuild';
-import { SOLVE_BYTECODE, SOLVE_SCRIPT } from '../cli/shared/precompiled.js';
+import { SOLVE_BYTECODE, SOLVE_SCRIPT } from '../cli/precompiled.js';
 
 export const SOLVE_TARGET: BuildOptions = {
   entryPoints: ['cli/solve-alone.ts'],

@@ -1,10 +1,9 @@
 import { Command } from 'commander';
 import { addResultFlags, listenAddress, portNumber, type ResultFlags } from '../cli/bucket/flags.js';
-import { interrupted } from '../cli/interrupted.js';
-import { explainListening, runLocally, TELL_USER } from '../cli/local-run.js';
-import { EXIT } from '../cli/shared/exit.js';
-import { addInstanceFlags, instanceDefaults } from '../cli/shared/flags.js';
-import { note, print } from '../cli/shared/output.js';
+import { explainListening, runLocally, TELL_USER } from '../cli/local/run.js';
+import { EXIT, interrupted } from '../cli/terminal/exit.js';
+import { addInstanceFlags, instanceDefaults } from '../cli/terminal/flags.js';
+import { note, print } from '../cli/terminal/output.js';
 import { SamFiles } from '../infra/sam/files.js';
 import { startSampleCloud } from '../infra/sam/samples.js';
 import { startSam } from '../infra/sam/start-lambda.js';

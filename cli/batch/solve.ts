@@ -1,13 +1,13 @@
 import type { InstanceDefaults } from '../../lib/formats/defaults.js';
-import { resultLine } from '../../lib/formats/write.js';
+import { resultLine } from '../../lib/formats/results/write.js';
 import type { Entry } from '../../lib/model/problem.js';
 import { type Answer, toResult, unanswered } from '../../lib/model/result.js';
 import { grouped } from '../../lib/model/text.js';
 import { solveProblem } from '../../lib/solver/solve.js';
-import { openBatch } from '../shared/batch.js';
-import { exitStatus } from '../shared/exit.js';
-import { Printer, Progress, print } from '../shared/output.js';
-import { figure, MOST_ROWS, ResultTable } from '../shared/table.js';
+import { exitStatus } from '../terminal/exit.js';
+import { Printer, Progress, print } from '../terminal/output.js';
+import { figure, MOST_ROWS, ResultTable } from '../terminal/table.js';
+import { openBatch } from './input.js';
 
 function answerTo(entry: Entry, onProgress: (lower: number, upper: number) => void): Answer {
   if (entry.problem === null) return unanswered(entry.id, 'invalid', entry.error);

@@ -1,13 +1,13 @@
 import type { InstanceDefaults } from '../../lib/formats/defaults.js';
-import { claimedId, type Pair, pairResults } from '../../lib/formats/results.js';
+import { claimedId, type Pair, pairResults } from '../../lib/formats/results/read.js';
 import { InputError } from '../../lib/model/input-error.js';
 import { counted, grouped, printable, shown } from '../../lib/model/text.js';
 import { type Audit, auditResult } from '../../lib/solver/audit.js';
 import { taskOf } from '../../lib/solver/task.js';
-import { openBatch, openResults } from '../shared/batch.js';
-import { EXIT } from '../shared/exit.js';
-import { note, Printer, Progress, print } from '../shared/output.js';
-import { MOST_ROWS } from '../shared/table.js';
+import { EXIT } from '../terminal/exit.js';
+import { note, Printer, Progress, print } from '../terminal/output.js';
+import { MOST_ROWS } from '../terminal/table.js';
+import { openBatch, openResults } from './input.js';
 
 /** `unanswered`: the instance is invalid or its run failed, so there is no claim to check. */
 type Kind = 'verified' | 'refuted' | 'unanswered';

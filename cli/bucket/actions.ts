@@ -2,16 +2,16 @@ import { type InstanceDefaults, toMetadata } from '../../lib/formats/defaults.js
 import { InputError } from '../../lib/model/input-error.js';
 import { printable } from '../../lib/model/text.js';
 import { cancelRun, findRun, listRuns, type RunRef, retryRun, runStatus, submit } from '../../lib/pipeline/client.js';
-import { nameOf } from '../../lib/pipeline/keys.js';
 import type { Store } from '../../lib/pipeline/ports.js';
-import type { RunStatus } from '../../lib/pipeline/status.js';
-import { EXIT, exitStatus } from '../shared/exit.js';
-import { print } from '../shared/output.js';
+import { nameOf } from '../../lib/pipeline/storage/keys.js';
+import type { RunStatus } from '../../lib/pipeline/storage/status.js';
+import { EXIT, exitStatus } from '../terminal/exit.js';
+import { print } from '../terminal/output.js';
 import { collect, follow, progressOf } from './collect.js';
 import { withBucket } from './connect.js';
 import { describeRun, describeRuns } from './describe.js';
 import type { RunFlags } from './flags.js';
-import { uploadBody, uploadName } from './upload.js';
+import { uploadBody, uploadName } from './transfer.js';
 
 // What the bucket commands do. They load this file, and the SDK with it, only when one of them is called.
 

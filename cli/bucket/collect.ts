@@ -4,15 +4,15 @@ import type { Result } from '../../lib/model/result.js';
 import { counted, grouped, printable } from '../../lib/model/text.js';
 import { openRunFile, type RunRef, waitForRun } from '../../lib/pipeline/client.js';
 import type { Store } from '../../lib/pipeline/ports.js';
-import type { RunStatus } from '../../lib/pipeline/status.js';
-import { exitStatus } from '../shared/exit.js';
-import { fileBytes, writeWhole } from '../shared/files.js';
-import { note, Progress, print } from '../shared/output.js';
-import { ResultTable } from '../shared/table.js';
+import type { RunStatus } from '../../lib/pipeline/storage/status.js';
+import { fileBytes, writeWhole } from '../batch/files.js';
 import { sweepTable } from '../sweeps/table.js';
+import { exitStatus } from '../terminal/exit.js';
+import { note, Progress, print } from '../terminal/output.js';
+import { ResultTable } from '../terminal/table.js';
 import type { ResultFlags } from './flags.js';
-import { defaultFolder } from './folder.js';
 import { outcomesOf } from './outcomes.js';
+import { defaultFolder } from './transfer.js';
 
 export function progressOf(status: RunStatus | null): string {
   if (status === null) return 'starting the run';

@@ -4,8 +4,8 @@ import { type Connection, LOCAL_BUCKET, LOCAL_REGION, s3Client } from '../../lib
 import { httpStatus } from '../../lib/aws/faults.js';
 import { S3Store } from '../../lib/aws/s3-store.js';
 import { InputError } from '../../lib/model/input-error.js';
-import { PREFIXES } from '../../lib/pipeline/keys.js';
 import type { Store } from '../../lib/pipeline/ports.js';
+import { PREFIXES } from '../../lib/pipeline/storage/keys.js';
 import { type BucketFlags, OUTPUTS_FILE } from './flags.js';
 
 type Env = Record<string, string | undefined>;

@@ -1,7 +1,7 @@
 import { STATUSES } from '../../lib/model/result.js';
 import { counted, grouped, printable } from '../../lib/model/text.js';
-import type { RunStatus } from '../../lib/pipeline/status.js';
-import { formatTable } from '../shared/table.js';
+import type { RunStatus } from '../../lib/pipeline/storage/status.js';
+import { formatTable } from '../terminal/table.js';
 import { progressOf } from './collect.js';
 
 function outcome(status: RunStatus): string {

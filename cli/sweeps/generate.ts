@@ -5,14 +5,14 @@ import { flagName } from '../../lib/model/fields.js';
 import { InputError } from '../../lib/model/input-error.js';
 import type { Problem } from '../../lib/model/problem.js';
 import { counted, shown } from '../../lib/model/text.js';
-import { toChunks } from '../../lib/pipeline/shard-text.js';
+import { toChunks } from '../../lib/pipeline/storage/shard.js';
 import { reductionTarget } from '../../lib/sweeps/families.js';
 import { cellAt } from '../../lib/sweeps/grid.js';
 import { type GeneratedSweep, parseSweep } from '../../lib/sweeps/sweep.js';
 
 import { INSTANCE_WRITERS } from '../../lib/sweeps/write-instances.js';
-import { writeWhole } from '../shared/files.js';
-import { note, print } from '../shared/output.js';
+import { writeWhole } from '../batch/files.js';
+import { note, print } from '../terminal/output.js';
 
 /** `out` and `format`, and the fields of a spec as they were typed. */
 export type GenerateFlags = Record<string, string | undefined>;

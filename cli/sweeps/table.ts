@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { type Outcome, STATUSES } from '../../lib/model/result.js';
 import { counted, grouped, printable } from '../../lib/model/text.js';
-import { figure, formatTable, ResultTable } from '../shared/table.js';
+import { figure, formatTable, ResultTable } from '../terminal/table.js';
 
 const MOST_CELLS = 48;
 const MOST_ERRORS = 5;

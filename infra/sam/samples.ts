@@ -1,4 +1,4 @@
-import { PREFIXES } from '../../lib/pipeline/keys.js';
+import { PREFIXES } from '../../lib/pipeline/storage/keys.js';
 import { type LocalCloud, type LocalCloudOptions, startLocalCloud } from '../local/cloud.js';
 import { scheduleEvent } from '../local/events.js';
 import type { Invoker } from '../local/invoker.js';

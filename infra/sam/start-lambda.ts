@@ -4,8 +4,7 @@ import { type AddressInfo, connect, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LOCAL_REGION } from '../../lib/aws/clients.js';
 import { InputError } from '../../lib/model/input-error.js';
-import type { Invoker } from '../local/invoker.js';
-import { LambdaApi } from '../local/lambda-api.js';
+import { type Invoker, LambdaApi } from '../local/invoker.js';
 import type { SamFiles } from './files.js';
 
 const LOOPBACK = '127.0.0.1';

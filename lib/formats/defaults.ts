@@ -1,11 +1,9 @@
 import { accepts, flagName, SETTING_NAMES, SETTINGS, type Setting } from '../model/fields.js';
-import { InputError } from '../model/input-error.js';
+import { InputError, wrongValue } from '../model/input-error.js';
 import type { Instance } from '../model/instance.js';
 import { fold, lookalike } from '../model/names.js';
-import { wrongValue } from '../model/source.js';
 import { shown } from '../model/text.js';
-import type { DecimalMark } from './numbers.js';
-import { fromText, settleTyped } from './values.js';
+import { type DecimalMark, fromText, settleTyped } from './values.js';
 
 /** Fields for the instances that leave them out, and answers to what a file cannot say for itself. Plain JSON. */
 export interface InstanceDefaults extends Partial<Pick<Instance, Setting>> {

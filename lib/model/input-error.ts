@@ -1,4 +1,69 @@
+import { type Field, flagName, SETTING_NAMES } from './fields.js';
+import { lookalike, recognise } from './names.js';
+import { shown } from './text.js';
+
 /** A fault in what the user gave. The message names the place, the cause and the mend, and is shown as it is. */
 export class InputError extends Error {
   override name = 'InputError';
+}
+
+/** What a reader knows about where an instance came from, so that messages can point there. */
+export interface Where {
+  /** The instance's position in its batch, from 1, which is its default id. */
+  position?: number;
+  /** Such as "line 3". */
+  place?: string;
+  /** The place of one field, where the fields have places of their own. */
+  fieldPlace?: (field: string) => string | undefined;
+  /** The place of one sensor, where each has a row of its own. */
+  sensorPlace?: (index: number) => string;
+  /** Rewrites a sensor that is not in the schema's form, before it is judged. */
+  tidySensor?: (sensor: Record<string, unknown>, index: number) => Record<string, unknown>;
+  /** Hears of each field that is ignored. */
+  onExtra?: (name: string) => void;
+}
+
+/** A list too long to hold as objects, made a slice at a time. */
+export class SlicedList {
+  constructor(
+    readonly length: number,
+    readonly slices: () => Iterable<unknown[]>,
+  ) {}
+}
+
+/** The opening of a message about an instance or one of its fields: "line 3: alpha". */
+export function atField(where: Where, field: string): string {
+  const place = where.fieldPlace?.(field) ?? where.place;
+  return place === undefined ? field : `${place}: ${field}`;
+}
+
+/** The opening of a message about a sensor's field: "line 3: sensors[2].x", or "line 9: x" in a table. */
+export function atSensor(where: Where, index: number, field: string): string {
+  return where.sensorPlace ? `${where.sensorPlace(index)}: ${field}` : atField(where, `sensors[${index}].${field}`);
+}
+
+/** A second sensor that a message refers to. */
+export function otherSensor(where: Where, index: number): string {
+  return where.sensorPlace?.(index) ?? `sensors[${index}]`;
+}
+
+export function wrongValue(subject: string, value: unknown, field: Field): InputError {
+  return new InputError(`${subject} is ${value === undefined ? 'missing' : shown(value)}. Give ${field.expects}.`);
+}
+
+export function missingSetting(where: Where, name: string, field: Field): InputError {
+  const elsewhere = where.place === undefined ? '' : `, in the file or with --${flagName(name)}`;
+  return new InputError(`${atField(where, name)} is missing. Give ${field.expects}${elsewhere}.`);
+}
+
+/** Why a field that is not in `fields` cannot be ignored, or null if it can. */
+export function objection(name: string, holder: Record<string, unknown>, fields: readonly string[]): string | null {
+  const known = recognise(name, fields);
+  if (known !== null && known.rank > 0 && (known.field === 'id' || holder[known.field] !== undefined)) return null;
+  const meant = known?.field ?? lookalike(name, fields);
+  if (meant !== null) return `is not a known field. Did you mean "${meant}"?`;
+  if (fields.includes('sensors')) {
+    return name === 'radius' || name === 'battery' ? 'belongs to a sensor. Give it on every sensor.' : null;
+  }
+  return (SETTING_NAMES as string[]).includes(name) ? 'belongs to the instance. Move it next to "sensors".' : null;
 }

@@ -1,9 +1,17 @@
 import { accepts, SENSOR_FIELDS, SENSOR_NAMES } from './fields.js';
-import { InputError } from './input-error.js';
+import {
+  atField,
+  atSensor,
+  InputError,
+  objection,
+  otherSensor,
+  SlicedList,
+  type Where,
+  wrongValue,
+} from './input-error.js';
 import type { Sensor } from './instance.js';
 import { LIMITS } from './limits.js';
 import type { Problem } from './problem.js';
-import { atField, atSensor, objection, otherSensor, SlicedList, type Where, wrongValue } from './source.js';
 import { grouped, isRecord, printable, shown } from './text.js';
 
 export type Columns = Pick<Problem, 'x' | 'battery' | 'radius' | 'sensorIds'>;

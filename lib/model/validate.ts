@@ -1,10 +1,18 @@
 import { accepts, INSTANCE_ID, INSTANCE_NAMES, SETTING_NAMES, SETTINGS } from './fields.js';
 import { IdIndex } from './id-index.js';
-import { InputError } from './input-error.js';
+import {
+  atField,
+  atSensor,
+  InputError,
+  missingSetting,
+  objection,
+  otherSensor,
+  type Where,
+  wrongValue,
+} from './input-error.js';
 import type { Instance } from './instance.js';
 import { DEFAULTS, type Entry, type Problem } from './problem.js';
 import { type Columns, toColumns } from './sensors.js';
-import { atField, atSensor, missingSetting, objection, otherSensor, type Where, wrongValue } from './source.js';
 import { counted, isRecord, printable, shown } from './text.js';
 
 /** Validates one instance. A malformed one gives an entry whose error names the place, field, value and mend. */

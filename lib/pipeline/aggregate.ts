@@ -3,18 +3,17 @@ import type { Entry, Problem } from '../model/problem.js';
 import { type Answer, unanswered } from '../model/result.js';
 import { conclude, isSettled, mergeRound, openBracket } from '../solver/search.js';
 import { assemble } from './assemble.js';
-import { followVerdict } from './follow.js';
-import { keys } from './keys.js';
+import { type Metered, meter, sendRequests } from './billing/meter.js';
+import { totalUsage } from './billing/prices.js';
+import { solverFault } from './faults.js';
 import { decodeMessage, type Round } from './messages.js';
-import { type Metered, meter, sendRequests } from './meter.js';
-import { exists, mustRead, step } from './objects.js';
 import { mapAll, together } from './parallel.js';
 import type { Context, Delivery } from './ports.js';
-import { totalUsage } from './prices.js';
-import { previousVerdict, type Report, type Slot, type Verdict } from './records.js';
-import { loadShard } from './shard.js';
-import { writeShard } from './shard-text.js';
-import { solverFault } from './solver-fault.js';
+import { keys } from './storage/keys.js';
+import { exists, mustRead, step } from './storage/objects.js';
+import { previousVerdict, type Report, type Slot, type Verdict } from './storage/records.js';
+import { loadShard, writeShard } from './storage/shard.js';
+import { followVerdict } from './transitions.js';
 
 const CANCELLED = 'the run was cancelled before this instance was solved';
 

@@ -1,14 +1,14 @@
 import { type Digest, mergeDigest, newDigest } from '../report/digest.js';
-import { finishedShards, instancesIn } from './follow.js';
-import { keys, nameOf } from './keys.js';
-import type { Metered } from './meter.js';
-import { exists, mustRead, read, readAll } from './objects.js';
+import type { Metered } from './billing/meter.js';
+import { dollars, PRICES, totalUsage, type Usage } from './billing/prices.js';
 import { mapAhead, mapAll, REQUESTS_AT_ONCE } from './parallel.js';
 import type { Monitor, Store } from './ports.js';
-import { dollars, PRICES, totalUsage, type Usage } from './prices.js';
-import type { Finish, Plan, RunRecord, ShardState, ShardText } from './records.js';
-import { endRun } from './runs.js';
-import { CSV_TYPE, LINE_FILES, toChunks } from './shard-text.js';
+import { keys, nameOf } from './storage/keys.js';
+import { exists, mustRead, read, readAll } from './storage/objects.js';
+import type { Finish, Plan, RunRecord, ShardState, ShardText } from './storage/records.js';
+import { endRun } from './storage/runs.js';
+import { CSV_TYPE, LINE_FILES, toChunks } from './storage/shard.js';
+import { finishedShards, instancesIn } from './transitions.js';
 
 /** With the read-ahead, this bounds what assembly holds of a file, however long that is. */
 const READ_BYTES = 4 * 1024 * 1024;

@@ -2,13 +2,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../model/input-error.js';
 import { shown } from '../model/text.js';
-import { keys, nameOf, PREFIXES } from './keys.js';
-import { create, read } from './objects.js';
 import { mapAhead, REQUESTS_AT_ONCE } from './parallel.js';
 import type { Store, StoredObject } from './ports.js';
-import { requestRun } from './requests.js';
-import { inputOf, type Latest, lastRetry, runOf, successorOf } from './runs.js';
-import { type Input, type RunStatus, readStatus } from './status.js';
+import { keys, nameOf, PREFIXES } from './storage/keys.js';
+import { create, read } from './storage/objects.js';
+import { inputOf, type Latest, lastRetry, requestRun, runOf, successorOf } from './storage/runs.js';
+import { type Input, type RunStatus, readStatus } from './storage/status.js';
 
 export interface RunRef {
   /** The input's key, under `inbox/` or `sweeps/`. */

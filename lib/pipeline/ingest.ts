@@ -1,14 +1,12 @@
-import { followPlan } from './follow.js';
-import { keys, PREFIXES } from './keys.js';
-import { type Metered, meter } from './meter.js';
-import { commit, mustRead, read } from './objects.js';
-import { planInput } from './plan.js';
+import { type Metered, meter } from './billing/meter.js';
+import { planInput, planRetry } from './planning/plan.js';
 import type { Context, StoredObject, Upload } from './ports.js';
-import type { Plan, Rejection, RunRecord } from './records.js';
-import { readRequest } from './requests.js';
-import { planRetry } from './retry.js';
-import { closeRun, openRun, recordOf } from './runs.js';
-import { type RunStatus, readStatus } from './status.js';
+import { keys, PREFIXES } from './storage/keys.js';
+import { commit, mustRead, read } from './storage/objects.js';
+import type { Plan, Rejection, RunRecord } from './storage/records.js';
+import { closeRun, openRun, readRequest, recordOf } from './storage/runs.js';
+import { type RunStatus, readStatus } from './storage/status.js';
+import { followPlan } from './transitions.js';
 
 /** An input may come back while its run is being rejected as replaced, and that may happen again. */
 const MAX_COMEBACKS = 3;

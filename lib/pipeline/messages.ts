@@ -1,5 +1,5 @@
-import type { Span } from './keys.js';
-import { checkVersion, STORED_VERSION } from './objects.js';
+import type { Span } from './storage/keys.js';
+import { checkVersion, STORED_VERSION } from './storage/objects.js';
 
 /** Where a shard's instances are stored. The halves of a shard, and its retry, keep reading the same pack. */
 export interface PackName extends Span {

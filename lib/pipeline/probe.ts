@@ -1,15 +1,15 @@
 import type { Problem } from '../model/problem.js';
 import { isSettled, openBracket, probe as search } from '../solver/search.js';
-import { followReport } from './follow.js';
-import { keys } from './keys.js';
+import { type Metered, meter } from './billing/meter.js';
+import { solverFault } from './faults.js';
 import { decodeMessage, type ProbeMessage } from './messages.js';
-import { type Metered, meter } from './meter.js';
-import { exists, step } from './objects.js';
 import { together } from './parallel.js';
 import type { Context, Delivery } from './ports.js';
-import { previousVerdict, type Report, type Slot } from './records.js';
-import { loadShard } from './shard.js';
-import { solverFault } from './solver-fault.js';
+import { keys } from './storage/keys.js';
+import { exists, step } from './storage/objects.js';
+import { previousVerdict, type Report, type Slot } from './storage/records.js';
+import { loadShard } from './storage/shard.js';
+import { followReport } from './transitions.js';
 
 /** The share of an invocation's time that a search may take; the rest is for overrun, and for writing the report. */
 const SEARCH_SHARE = 0.6;

@@ -2,13 +2,12 @@ import { fromMetadata } from '../formats/defaults.js';
 import { readInput } from '../formats/read.js';
 import { InputError } from '../model/input-error.js';
 import { parseSweep } from '../sweeps/sweep.js';
-import { digest, PREFIXES } from './keys.js';
-import { readAll } from './objects.js';
+import { forEachInTime } from './faults.js';
 import type { Context, StoredObject } from './ports.js';
-import { forEachInTime } from './recovery/isolated.js';
-import { requestRun } from './requests.js';
-import { inputOf, openRun, rejectRun } from './runs.js';
-import { readStatus } from './status.js';
+import { digest, PREFIXES } from './storage/keys.js';
+import { readAll } from './storage/objects.js';
+import { inputOf, openRun, rejectRun, requestRun } from './storage/runs.js';
+import { readStatus } from './storage/status.js';
 
 const MAX_SPEC_BYTES = 1024 * 1024;
 /** How gzip and zip begin. Either could unpack to more than a tick has memory for. */

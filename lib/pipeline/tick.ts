@@ -1,6 +1,6 @@
+import { isolated } from './faults.js';
 import type { Context } from './ports.js';
 import { drainDeadLetters } from './recovery/dead-letters.js';
-import { isolated } from './recovery/isolated.js';
 import { recoverRuns } from './recovery/open-runs.js';
 import { recoverRequests, recoverUploads } from './recovery/uploads.js';
 import { startDueSweeps } from './schedule.js';

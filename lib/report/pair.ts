@@ -1,4 +1,4 @@
-import type { Pair } from '../formats/results.js';
+import type { Pair } from '../formats/results/read.js';
 import { InputError } from '../model/input-error.js';
 import type { Entry } from '../model/problem.js';
 import type { Answer } from '../model/result.js';

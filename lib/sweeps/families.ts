@@ -2,17 +2,19 @@ import { InputError } from '../model/input-error.js';
 import type { Problem } from '../model/problem.js';
 import { shown } from '../model/text.js';
 import { depot, endpoints, scatter } from './fleets.js';
-import { partition, partitionNumbers, partitionSize, sum } from './partition.js';
-import type { Axes } from './read-spec.js';
-import type { AxisName, Cell, Family } from './spec.js';
 import {
+  partition,
+  partitionNumbers,
+  partitionSize,
+  sum,
   threePartition,
   threePartitionFault,
   threePartitionNumbers,
   threePartitionSize,
   threePartitionTarget,
   tripleSum,
-} from './three-partition.js';
+} from './reductions.js';
+import type { Axes, AxisName, Cell, Family } from './spec.js';
 
 const FLEETS = { scatter, endpoints, depot };
 const LARGEST = { partition: 999, '3-partition': 6 };

@@ -1,5 +1,4 @@
-import type { Axes } from './read-spec.js';
-import { AXIS_NAMES, type AxisName, type AxisValue, type Cell } from './spec.js';
+import { AXIS_NAMES, type Axes, type AxisName, type AxisValue, type Cell } from './spec.js';
 
 export interface Axis {
   name: AxisName;

@@ -5,8 +5,7 @@ import { DEFAULTS, type Entry } from '../model/problem.js';
 import { grouped } from '../model/text.js';
 import { completeAxes, familyProblem, familySize } from './families.js';
 import { cellAt, cellCount, cellPath, type Grid, toGrid } from './grid.js';
-import { readSpec, type Spec } from './read-spec.js';
-import { type AxisName, type Cell, FAMILIES } from './spec.js';
+import { type AxisName, type Cell, FAMILIES, readSpec, type Spec } from './spec.js';
 import { vary } from './vary.js';
 
 interface SweepBase {

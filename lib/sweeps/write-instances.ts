@@ -1,4 +1,4 @@
-import { csvRow } from '../formats/write.js';
+import { csvRow } from '../formats/results/write.js';
 import { toInstance } from '../model/instance.js';
 import type { Problem } from '../model/problem.js';
 

@@ -2,8 +2,8 @@ import { ReceiveMessageCommand, SendMessageCommand } from '@aws-sdk/client-sqs';
 import { expect, test } from 'vitest';
 import { failureRecord } from '../../infra/local/events.js';
 import { PART_BYTES } from '../../lib/aws/s3-write.js';
-import { readAll } from '../../lib/pipeline/objects.js';
 import { collect } from '../../lib/pipeline/parallel.js';
+import { readAll } from '../../lib/pipeline/storage/objects.js';
 
 const bytes = (text) => Buffer.from(text);
 async function* streamOf(...chunks) {

@@ -3,7 +3,7 @@ import loadHighs from 'highs';
 import { solve } from '../../lib/index.js';
 import { toInstance } from '../../lib/model/instance.js';
 import { Task } from '../../lib/solver/task.js';
-import { sum } from '../../lib/sweeps/partition.js';
+import { sum } from '../../lib/sweeps/reductions.js';
 import { count, printTable } from './pipeline/fleets.js';
 import { assertClose, fleet, median, seeds, timed } from './solver/measure.js';
 import { program } from './solver/milp.js';

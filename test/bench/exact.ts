@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { solveProblem } from '../../lib/solver/solve.js';
-import { partition, partitionNumbers, sum } from '../../lib/sweeps/partition.js';
+import { partition, partitionNumbers, sum } from '../../lib/sweeps/reductions.js';
 import { printTable } from './pipeline/fleets.js';
 import { fleet, seeds, timed } from './solver/measure.js';
 

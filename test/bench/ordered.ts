@@ -5,7 +5,7 @@ import { between } from '../../lib/solver/accuracy.js';
 import { ask, isClosed, narrow } from '../../lib/solver/narrow.js';
 import { solveProblem } from '../../lib/solver/solve.js';
 import { Task } from '../../lib/solver/task.js';
-import { sum } from '../../lib/sweeps/partition.js';
+import { sum } from '../../lib/sweeps/reductions.js';
 import { count, printTable } from './pipeline/fleets.js';
 import { assertClose, dear, fleet, race, seeds } from './solver/measure.js';
 

@@ -6,8 +6,8 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { builtPath } from '../../infra/paths.js';
 import type { Result } from '../../lib/model/result.js';
-import { dollars, totalUsage } from '../../lib/pipeline/prices.js';
-import type { RunStatus } from '../../lib/pipeline/status.js';
+import { dollars, totalUsage } from '../../lib/pipeline/billing/prices.js';
+import type { RunStatus } from '../../lib/pipeline/storage/status.js';
 import { inFolder } from '../limits/measure.js';
 import { count, money, orderedBatch, printTable } from './pipeline/fleets.js';
 

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { defaultFolder } from '../../cli/bucket/folder.js';
 import { outcomesOf } from '../../cli/bucket/outcomes.js';
+import { defaultFolder } from '../../cli/bucket/transfer.js';
 import { collect } from '../../lib/pipeline/parallel.js';
 import { jsonLines } from '../infra/support.js';
 

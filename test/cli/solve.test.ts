@@ -6,9 +6,9 @@ import { dirname, join, resolve } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { Ajv } from 'ajv';
 import { afterAll, describe, expect, test } from 'vitest';
-import { writeWhole } from '../../cli/shared/files.js';
-import { SOLVE_BYTECODE, SOLVE_SCRIPT } from '../../cli/shared/precompiled.js';
-import { jsonSchemas } from '../../lib/formats/schemas.js';
+import { writeWhole } from '../../cli/batch/files.js';
+import { SOLVE_BYTECODE, SOLVE_SCRIPT } from '../../cli/precompiled.js';
+import { jsonSchemas } from '../../lib/schemas.js';
 import { start, startPicket } from '../infra/command.js';
 import { COMMAND } from './measure.js';
 

@@ -1,7 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
 import { fromMetadata, parseDefaults, toMetadata } from '../../lib/formats/defaults.js';
-import { readResults } from '../../lib/formats/results.js';
+import { readResults } from '../../lib/formats/results/read.js';
 import {
   csvCell,
   DEPLOYMENTS_HEADER,
@@ -9,7 +9,7 @@ import {
   resultLine,
   SUMMARY_HEADER,
   summaryRow,
-} from '../../lib/formats/write.js';
+} from '../../lib/formats/results/write.js';
 import { toResult, unanswered } from '../../lib/model/result.js';
 import { toEntry } from '../../lib/model/validate.js';
 import { pieces } from './support.js';

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll, expect } from 'vitest';
 import { openRunFile, submit, waitForRun } from '../../lib/pipeline/client.js';
-import { readAll } from '../../lib/pipeline/objects.js';
+import { readAll } from '../../lib/pipeline/storage/objects.js';
 
 export const CASES = fileURLToPath(new URL('../fixtures/cases/instances.jsonl', import.meta.url));
 

@@ -5,9 +5,9 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { findRun, runStatus } from '../../lib/pipeline/client.js';
-import { keys } from '../../lib/pipeline/keys.js';
-import { readAll } from '../../lib/pipeline/objects.js';
-import type { RunStatus } from '../../lib/pipeline/status.js';
+import { keys } from '../../lib/pipeline/storage/keys.js';
+import { readAll } from '../../lib/pipeline/storage/objects.js';
+import type { RunStatus } from '../../lib/pipeline/storage/status.js';
 import type { Outcome, Step, Taken } from './container.js';
 import { FolderStore } from './folder-store.js';
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { InputError } from '../../lib/model/input-error.js';
 import { findRun, retryRun, submit, waitForRun } from '../../lib/pipeline/client.js';
-import { keys } from '../../lib/pipeline/keys.js';
+import { keys } from '../../lib/pipeline/storage/keys.js';
 import { allRuns } from '../sim/checks.js';
 import { SimCloud } from '../sim/cloud.js';
 import { finish, upload } from './support.js';

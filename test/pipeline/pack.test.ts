@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import type { Entry } from '../../lib/model/problem.js';
-import { decodePack, encodePack } from '../../lib/pipeline/pack.js';
+import { decodePack, encodePack } from '../../lib/pipeline/storage/pack.js';
 import { unitProblem } from '../../lib/sweeps/fleets.js';
 
 const text = fc.string({ unit: 'binary', maxLength: 5 });

@@ -1,10 +1,10 @@
 import './plain-report.js';
 import { describe, expect, it, vi } from 'vitest';
 import { cancelRun, retryRun } from '../../lib/pipeline/client.js';
-import { keys } from '../../lib/pipeline/keys.js';
-import type { Report } from '../../lib/pipeline/records.js';
-import { openRun } from '../../lib/pipeline/runs.js';
 import { DAY_MS, RETRY_DAYS } from '../../lib/pipeline/settings.js';
+import { keys } from '../../lib/pipeline/storage/keys.js';
+import type { Report } from '../../lib/pipeline/storage/records.js';
+import { openRun } from '../../lib/pipeline/storage/runs.js';
 import { renderReport } from '../../lib/report/render.js';
 import { allRuns, checkDone, latestRun, linesOf, resultsOf } from '../sim/checks.js';
 import { SimCloud } from '../sim/cloud.js';

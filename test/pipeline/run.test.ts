@@ -1,10 +1,10 @@
 import './plain-report.js';
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { keys } from '../../lib/pipeline/keys.js';
-import { dollars, totalUsage } from '../../lib/pipeline/prices.js';
-import type { Plan, Verdict } from '../../lib/pipeline/records.js';
+import { dollars, totalUsage } from '../../lib/pipeline/billing/prices.js';
 import { FUNCTIONS } from '../../lib/pipeline/settings.js';
+import { keys } from '../../lib/pipeline/storage/keys.js';
+import type { Plan, Verdict } from '../../lib/pipeline/storage/records.js';
 import { allRuns, checkDone, latestRun, resultsOf } from '../sim/checks.js';
 import { SimCloud } from '../sim/cloud.js';
 import { solveFile } from '../sim/inputs.js';

@@ -32,14 +32,14 @@ describe('the simulation', () => {
 const BUGS: [string, Bug, RegExp, number][] = [
   [
     'a commit that is not create-only',
-    { file: 'lib/pipeline/objects.ts', find: 'encode(value), { ifAbsent: true })', replace: 'encode(value))' },
+    { file: 'lib/pipeline/storage/objects.ts', find: 'encode(value), { ifAbsent: true })', replace: 'encode(value))' },
     /was overwritten/,
     1,
   ],
   [
     'no resend after a crash',
     {
-      file: 'lib/pipeline/objects.ts',
+      file: 'lib/pipeline/storage/objects.ts',
       find: 'outcome.writer === writer',
       replace: 'earlier === null && outcome.writer === writer',
     },
@@ -48,13 +48,13 @@ const BUGS: [string, Bug, RegExp, number][] = [
   ],
   [
     'a follow-up from every duplicate',
-    { file: 'lib/pipeline/objects.ts', find: 'outcome.writer === writer', replace: 'true' },
+    { file: 'lib/pipeline/storage/objects.ts', find: 'outcome.writer === writer', replace: 'true' },
     /messages beyond/,
     65,
   ],
   [
     'a status written without If-Match',
-    { file: 'lib/pipeline/status.ts', find: 'ifMatch: current.etag, ', replace: '' },
+    { file: 'lib/pipeline/storage/status.ts', find: 'ifMatch: current.etag, ', replace: '' },
     /lost a write|changed after/,
     31,
   ],

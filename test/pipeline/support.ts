@@ -1,8 +1,8 @@
 import { type RunRef, submit } from '../../lib/pipeline/client.js';
-import { keys } from '../../lib/pipeline/keys.js';
 import { decodeMessage, type Round } from '../../lib/pipeline/messages.js';
 import { SIZING } from '../../lib/pipeline/settings.js';
-import type { RunStatus } from '../../lib/pipeline/status.js';
+import { keys } from '../../lib/pipeline/storage/keys.js';
+import type { RunStatus } from '../../lib/pipeline/storage/status.js';
 import type { SimCloud } from '../sim/cloud.js';
 import { Dice } from '../sim/dice.js';
 import { instance, jsonLines } from '../sim/inputs.js';

@@ -1,8 +1,8 @@
 /** Records the fixtures of a new format version. Those of a released version are never written again. */
 import assert from 'node:assert/strict';
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { keys } from '../../lib/pipeline/keys.js';
-import { STORED_VERSION } from '../../lib/pipeline/objects.js';
+import { keys } from '../../lib/pipeline/storage/keys.js';
+import { STORED_VERSION } from '../../lib/pipeline/storage/objects.js';
 import { SimCloud } from '../sim/cloud.js';
 import { HOUR } from '../sim/triggers.js';
 import { snapshotPath, takeSnapshot } from './snapshot.js';

@@ -1,10 +1,10 @@
 /** What must hold once the faults have stopped and everything has come to rest. */
 import assert from 'node:assert/strict';
 import type { Result } from '../../lib/model/result.js';
-import { keys, PREFIXES } from '../../lib/pipeline/keys.js';
 import { decodeMessage, type Round } from '../../lib/pipeline/messages.js';
-import type { Latest } from '../../lib/pipeline/runs.js';
-import type { RunStatus } from '../../lib/pipeline/status.js';
+import { keys, PREFIXES } from '../../lib/pipeline/storage/keys.js';
+import type { Latest } from '../../lib/pipeline/storage/runs.js';
+import type { RunStatus } from '../../lib/pipeline/storage/status.js';
 import { auditResult } from '../../lib/solver/audit.js';
 import type { SimCloud } from './cloud.js';
 import type { Expected } from './inputs.js';

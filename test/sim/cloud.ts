@@ -1,7 +1,7 @@
 import { setImmediate as turn } from 'node:timers/promises';
-import { INGEST_TRIGGERS, PREFIXES } from '../../lib/pipeline/keys.js';
 import type { Context, Metric, Monitor, Store } from '../../lib/pipeline/ports.js';
 import { DEFAULT_SETTINGS, FUNCTIONS, type Settings } from '../../lib/pipeline/settings.js';
+import { INGEST_TRIGGERS, PREFIXES } from '../../lib/pipeline/storage/keys.js';
 import { Clock } from './clock.js';
 import { Dice } from './dice.js';
 import { type Call, InjectedError, Invocation, type Role, type Timing } from './invocation.js';

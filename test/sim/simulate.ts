@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import { retryRun } from '../../lib/pipeline/client.js';
-import { PREFIXES } from '../../lib/pipeline/keys.js';
-import { inputOf, successorOf } from '../../lib/pipeline/runs.js';
-import type { RunStatus } from '../../lib/pipeline/status.js';
+import { PREFIXES } from '../../lib/pipeline/storage/keys.js';
+import { inputOf, successorOf } from '../../lib/pipeline/storage/runs.js';
+import type { RunStatus } from '../../lib/pipeline/storage/status.js';
 import { allRuns, checkDone, checkMessages, failedAlone, latestRun } from './checks.js';
 import { type Expected, solveFile } from './inputs.js';
 import { SCHEDULED_KEY, Scenario } from './scenario.js';

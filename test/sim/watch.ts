@@ -1,10 +1,10 @@
 /** What must hold at every moment, checked at each call and each write. */
 import assert from 'node:assert/strict';
-import { ACCESS } from '../../lib/pipeline/access.js';
-import { PREFIXES } from '../../lib/pipeline/keys.js';
 import type { QueueName } from '../../lib/pipeline/ports.js';
-import type { Latest } from '../../lib/pipeline/runs.js';
-import type { RunStatus } from '../../lib/pipeline/status.js';
+import { ACCESS } from '../../lib/pipeline/storage/access.js';
+import { PREFIXES } from '../../lib/pipeline/storage/keys.js';
+import type { Latest } from '../../lib/pipeline/storage/runs.js';
+import type { RunStatus } from '../../lib/pipeline/storage/status.js';
 import type { Call, Role } from './invocation.js';
 import type { Held, MemoryStore } from './memory-store.js';
 

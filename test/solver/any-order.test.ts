@@ -3,7 +3,7 @@ import { decide, solve } from '../../lib/index.js';
 import { toInstance } from '../../lib/model/instance.js';
 import { estimateWork } from '../../lib/solver/method.js';
 import { depot, scatter } from '../../lib/sweeps/fleets.js';
-import { partition, partitionNumbers } from '../../lib/sweeps/partition.js';
+import { partition, partitionNumbers } from '../../lib/sweeps/reductions.js';
 import { bruteDecide } from './brute-force.js';
 import { solveInRounds, tickingClock } from './rounds.js';
 

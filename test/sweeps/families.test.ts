@@ -2,9 +2,8 @@ import { describe, expect, test } from 'vitest';
 import { toInstance } from '../../lib/model/instance.js';
 import { seededRandom } from '../../lib/model/random.js';
 import { toEntry } from '../../lib/model/validate.js';
-import { partitionNumbers } from '../../lib/sweeps/partition.js';
+import { partitionNumbers, threePartitionNumbers } from '../../lib/sweeps/reductions.js';
 import { FAMILIES } from '../../lib/sweeps/spec.js';
-import { threePartitionNumbers } from '../../lib/sweeps/three-partition.js';
 import { generated, problemsOf } from './helpers.js';
 
 const fleet = (fields: object) => problemsOf({ family: 'scatter', sensors: 2000, moveCost: 1, alpha: 2, ...fields })[0];

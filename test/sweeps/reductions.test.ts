@@ -2,13 +2,15 @@ import { describe, expect, test } from 'vitest';
 import type { Problem } from '../../lib/model/problem.js';
 import { verifyDeployment } from '../../lib/model/verify.js';
 import { solveProblem } from '../../lib/solver/solve.js';
-import { partition, partitionNumbers, sum } from '../../lib/sweeps/partition.js';
 import {
+  partition,
+  partitionNumbers,
+  sum,
   threePartition,
   threePartitionFault,
   threePartitionNumbers,
   threePartitionTarget,
-} from '../../lib/sweeps/three-partition.js';
+} from '../../lib/sweeps/reductions.js';
 
 function splitsInHalf(numbers: number[]) {
   const sums = numbers.reduce((reached, number) => reached.flatMap((total) => [total, total + number]), [0]);

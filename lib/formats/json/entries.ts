@@ -1,8 +1,7 @@
 import { SETTING_NAMES } from '../../model/fields.js';
-import { InputError } from '../../model/input-error.js';
+import { atField, atSensor, InputError, SlicedList, type Where } from '../../model/input-error.js';
 import { LIMITS } from '../../model/limits.js';
 import type { Entry } from '../../model/problem.js';
-import { atField, atSensor, SlicedList, type Where } from '../../model/source.js';
 import { isRecord, shown } from '../../model/text.js';
 import { attempt, idOf, toEntry } from '../../model/validate.js';
 import { peek } from '../bytes.js';
@@ -11,8 +10,7 @@ import type { Content } from '../read.js';
 import type { Rows } from '../table/rows.js';
 import { fromText, settleTyped } from '../values.js';
 import { parseRecord, syntaxFault, unsliced } from './parse.js';
-import type { JsonRecord } from './record.js';
-import { splitJson } from './split.js';
+import { type JsonRecord, splitJson } from './split.js';
 
 type Fields = Record<string, unknown>;
 

@@ -1,8 +1,7 @@
 import { evaluate, parse } from '@humanwhocodes/momoa';
-import { InputError } from '../../model/input-error.js';
-import { SlicedList } from '../../model/source.js';
+import { InputError, SlicedList } from '../../model/input-error.js';
 import { isRecord, shown } from '../../model/text.js';
-import type { JsonRecord, LongList, Span } from './record.js';
+import type { JsonRecord, LongList, Span } from './split.js';
 
 /** The second parser needs some hundred bytes for each character, so it gets no more than this. */
 const LENIENT_LENGTH = 1024 * 1024;

@@ -5,7 +5,7 @@ import { type ReadContext, SHAPE_LIMITS } from '../context.js';
 import { likeness, misspelt, readHeading } from '../table/header.js';
 import type { Cell, Row, Rows } from '../table/rows.js';
 import { parseRecord, syntaxFault } from './parse.js';
-import type { JsonRecord } from './record.js';
+import type { JsonRecord } from './split.js';
 
 function fieldsOf(record: JsonRecord): Record<string, unknown> {
   if (record.endsList) throw new InputError(syntaxFault(record));

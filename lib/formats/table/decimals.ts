@@ -1,7 +1,6 @@
 import { shown } from '../../model/text.js';
 import type { ReadContext } from '../context.js';
-import { type DecimalMark, markShownBy, readNumber } from '../numbers.js';
-import { fromText, type Settle } from '../values.js';
+import { type DecimalMark, fromText, markShownBy, readNumber, type Settle } from '../values.js';
 import type { Cell } from './rows.js';
 
 /** A number with two readings is stored as it reads with a decimal point, beside the mark that it was typed with. */

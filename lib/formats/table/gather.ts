@@ -1,10 +1,9 @@
 import { SENSOR_FIELDS, SETTING_NAMES, type Setting } from '../../model/fields.js';
+import { wrongValue } from '../../model/input-error.js';
 import { LIMITS } from '../../model/limits.js';
-import { wrongValue } from '../../model/source.js';
 import { shown } from '../../model/text.js';
 import { checkInstanceCount, type ReadContext } from '../context.js';
-import { meansBlank } from '../numbers.js';
-import { fromText } from '../values.js';
+import { fromText, meansBlank } from '../values.js';
 import { Decimals, DOUBT_BITS } from './decimals.js';
 import type { Column, ColumnName } from './header.js';
 import { type Cell, type Row, type Rows, textOf } from './rows.js';

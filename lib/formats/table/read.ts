@@ -1,7 +1,6 @@
 import { SETTING_NAMES } from '../../model/fields.js';
-import { InputError } from '../../model/input-error.js';
+import { InputError, SlicedList, type Where } from '../../model/input-error.js';
 import { DEFAULTS, type Entry } from '../../model/problem.js';
-import { SlicedList, type Where } from '../../model/source.js';
 import { counted, shown } from '../../model/text.js';
 import { attempt, toEntry } from '../../model/validate.js';
 import type { ReadContext } from '../context.js';

@@ -1,15 +1,14 @@
-import { followPlan, followVerdict, missingProbes, requestAssembly, requestVerdict } from '../follow.js';
-import { digest, keys, PREFIXES } from '../keys.js';
+import { isolated } from '../faults.js';
 import { decodeMessage, type Message } from '../messages.js';
-import { commit, exists, read } from '../objects.js';
 import { collect } from '../parallel.js';
 import type { Context, Upload } from '../ports.js';
-import type { Plan, Rejection, RunRecord, Verdict } from '../records.js';
-import { attemptOf, readRequest, requestRun } from '../requests.js';
-import { closeRun, openRun, recordOf } from '../runs.js';
-import { readStatus } from '../status.js';
+import { digest, keys, PREFIXES } from '../storage/keys.js';
+import { commit, exists, read } from '../storage/objects.js';
+import type { Plan, Rejection, RunRecord, Verdict } from '../storage/records.js';
+import { attemptOf, closeRun, openRun, readRequest, recordOf, requestRun } from '../storage/runs.js';
+import { readStatus } from '../storage/status.js';
+import { followPlan, followVerdict, missingProbes, requestAssembly, requestVerdict } from '../transitions.js';
 import { giveUpInput, giveUpRound, giveUpRun } from './give-up.js';
-import { isolated } from './isolated.js';
 
 /** SQS does not say why a message was dead-lettered. */
 const UNKNOWN_CAUSE = 'it ran out of memory or time, or crashed';

@@ -1,11 +1,18 @@
-import { followPlan, followVerdict } from '../follow.js';
-import { keys } from '../keys.js';
+import { totalUsage } from '../billing/prices.js';
 import type { Round } from '../messages.js';
-import { commit, read, step } from '../objects.js';
 import type { Context } from '../ports.js';
-import { totalUsage } from '../prices.js';
-import { type Next, type Plan, previousVerdict, type Rejection, type RunRecord, type Verdict } from '../records.js';
-import { rejectRun } from '../runs.js';
+import { keys } from '../storage/keys.js';
+import { commit, read, step } from '../storage/objects.js';
+import {
+  type Next,
+  type Plan,
+  previousVerdict,
+  type Rejection,
+  type RunRecord,
+  type Verdict,
+} from '../storage/records.js';
+import { rejectRun } from '../storage/runs.js';
+import { followPlan, followVerdict } from '../transitions.js';
 
 /** An instance alone in its shard gets this many more tries, in case the fault was the cloud's. */
 const SECOND_CHANCES = 1;

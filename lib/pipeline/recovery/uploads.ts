@@ -1,11 +1,10 @@
-import { keys, PREFIXES } from '../keys.js';
-import { encode, read } from '../objects.js';
+import { forEachInTime } from '../faults.js';
 import type { Context, ListedObject } from '../ports.js';
-import { readRequest, requestRun } from '../requests.js';
-import { openRun, recordOf, refreshLatest } from '../runs.js';
 import { DAY_MS } from '../settings.js';
-import { readStatus } from '../status.js';
-import { forEachInTime } from './isolated.js';
+import { keys, PREFIXES } from '../storage/keys.js';
+import { encode, read } from '../storage/objects.js';
+import { openRun, readRequest, recordOf, refreshLatest, requestRun } from '../storage/runs.js';
+import { readStatus } from '../storage/status.js';
 
 /** All uploads dated up to here are known to have a run, or a request for one. */
 interface Cursor {

@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import type { Result } from '../../../lib/model/result.js';
 import { submit } from '../../../lib/pipeline/client.js';
-import { keys } from '../../../lib/pipeline/keys.js';
-import type { RunStatus } from '../../../lib/pipeline/status.js';
+import { keys } from '../../../lib/pipeline/storage/keys.js';
+import type { RunStatus } from '../../../lib/pipeline/storage/status.js';
 import { type CloudOptions, SimCloud } from '../../sim/cloud.js';
 import type { Timing } from '../../sim/invocation.js';
 

@@ -2,7 +2,7 @@ import { text } from 'node:stream/consumers';
 import { SendMessageCommand } from '@aws-sdk/client-sqs';
 import { expect, onTestFinished, test } from 'vitest';
 import { startLocalCloud } from '../../../infra/local/cloud.js';
-import { LambdaApi } from '../../../infra/local/lambda-api.js';
+import { LambdaApi } from '../../../infra/local/invoker.js';
 import { sqsClient } from '../../../lib/aws/clients.js';
 import { messagesWaiting } from '../../../lib/aws/sqs-queues.js';
 import { serve } from '../../aws/proxy.js';

@@ -1,0 +1,90 @@
+import { rmSync } from 'node:fs';
+import { mkdir, open, realpath, rename, stat, writeFile } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { InputError } from '../../lib/model/input-error.js';
+
+const CAUSES: Record<string, string> = {
+  ENOENT: 'there is no such file or folder. Check the path.',
+  EISDIR: 'it is a folder. Name a file.',
+  ENOTDIR: 'part of the path is a file, not a folder. Check the path.',
+  EEXIST: 'part of the path is a file, not a folder. Check the path.',
+  EACCES: 'permission is denied.',
+  EPERM: 'permission is denied, or another program has it open.',
+  EBUSY: 'another program has it open. Close it there.',
+  EROFS: 'the disk is read-only. Choose another place.',
+  ENOSPC: 'the disk is full. Free some space, or choose another place.',
+  ENAMETOOLONG: 'the name is too long.',
+};
+
+/** Words an error of the file system for the user, and leaves any other as it is. */
+export function fileError(verb: 'read' | 'write', path: string, error: unknown): unknown {
+  const cause = CAUSES[(error as NodeJS.ErrnoException).code ?? ''];
+  return cause === undefined ? error : new InputError(`Cannot ${verb} ${path}: ${cause}`);
+}
+
+/** The bytes of a file, or of standard input for "-". */
+export async function* fileBytes(path: string): AsyncGenerator<Uint8Array> {
+  try {
+    if (path === '-') return yield* process.stdin;
+    const file = await open(path);
+    try {
+      for (;;) {
+        const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(256 * 1024));
+        if (bytesRead === 0) return;
+        yield buffer.subarray(0, bytesRead);
+      }
+    } finally {
+      await file.close();
+    }
+  } catch (error) {
+    throw fileError('read', path, error);
+  }
+}
+
+type Content = string | Uint8Array | Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>;
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+let drafts = 0;
+
+/** Writes a file whole or not at all, making its folder if need be. An error or Ctrl-C leaves the old file as it was. */
+export async function writeWhole(path: string, content: Content): Promise<void> {
+  // Renaming would replace a link or a device, such as /dev/stdout, with a plain file.
+  const existing = await stat(path).catch(() => null);
+  const target = existing?.isFile() ? await realpath(path) : path;
+  const draft = join(dirname(target), `.${basename(target).slice(0, 50)}.${process.pid}-${drafts++}.part`);
+  const discard = (): void => {
+    try {
+      rmSync(draft);
+    } catch {
+      // It was never made, or has become the file.
+    }
+  };
+  const interrupted = (signal: NodeJS.Signals): void => {
+    release();
+    if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
+  };
+  const release = (): void => {
+    discard();
+    process.off('exit', discard);
+    for (const signal of SIGNALS) process.off(signal, interrupted);
+  };
+  process.on('exit', discard);
+  for (const signal of SIGNALS) process.on(signal, interrupted);
+  try {
+    if (existing !== null && !existing.isFile()) return await writeFile(path, content);
+    await mkdir(dirname(target), { recursive: true });
+    await writeFile(draft, content, { flush: true });
+    await rename(draft, target);
+  } catch (error) {
+    throw fileError('write', path, error);
+  } finally {
+    release();
+  }
+}
+
+/** Refuses an output that is one of the command's own inputs, under any of its names. */
+export async function refuseOverwrite(out: string, inputs: string[]): Promise<void> {
+  const [target, ...sources] = await Promise.all([out, ...inputs].map((path) => stat(path).catch(() => null)));
+  if (target?.isFile() && sources.some((source) => source?.ino === target.ino && source.dev === target.dev)) {
+    throw new InputError(`--out names ${out}, which is also an input. Name another file.`);
+  }
+}

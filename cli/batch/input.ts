@@ -1,0 +1,111 @@
+import { existsSync, statSync } from 'node:fs';
+import { dirname, isAbsolute, join } from 'node:path';
+import { type Bytes, tooLarge } from '../../lib/formats/bytes.js';
+import type { InstanceDefaults } from '../../lib/formats/defaults.js';
+import { type Content, readInput } from '../../lib/formats/read.js';
+import { type ResultLine, readResults } from '../../lib/formats/results/read.js';
+import { InputError } from '../../lib/model/input-error.js';
+import { LIMITS } from '../../lib/model/limits.js';
+import type { Entry } from '../../lib/model/problem.js';
+import { shown } from '../../lib/model/text.js';
+import { parseSweep, type Sweep } from '../../lib/sweeps/sweep.js';
+import { note, type Progress } from '../terminal/output.js';
+import { fileBytes } from './files.js';
+
+/** Null for a pipe or a device, which can be read only once, and for a path whose fault reading will name. */
+function sizeOf(file: string): number | null {
+  try {
+    const stats = file === '-' ? null : statSync(file);
+    return stats?.isFile() ? stats.size : null;
+  } catch {
+    return null;
+  }
+}
+
+async function* watched(file: string, progress: Progress | undefined, isReading: () => boolean): Bytes {
+  let total = 0;
+  for await (const chunk of fileBytes(file)) {
+    total += chunk.length;
+    if (isReading()) progress?.update(() => `reading the input: ${Math.round(total / 2 ** 20)} MiB`);
+    yield chunk;
+  }
+}
+
+/** Reads a batch or a sweep from a file, or from standard input for "-". */
+export async function readLocal(file: string, defaults: InstanceDefaults, progress?: Progress): Promise<Content> {
+  const size = sizeOf(file);
+  if (size !== null && size > LIMITS.uploadBytes) throw tooLarge(false);
+  let reading = true;
+  const bytes = (): Bytes => watched(file, progress, () => reading);
+  const content = await readInput(bytes(), { defaults, notice: note, again: size === null ? undefined : bytes });
+  reading = false;
+  return content;
+}
+
+export interface Batch {
+  entries: AsyncIterable<Entry>;
+  /** How many there are, if that is known. */
+  count?: number;
+  /** False for a sweep whose results leave them out. */
+  deployments: boolean;
+}
+
+/** The instances in a file, or those that the sweep in it stands for. */
+export async function openBatch(file: string, defaults: InstanceDefaults, progress: Progress): Promise<Batch> {
+  const content = await readLocal(file, defaults, progress);
+  if (content.kind === 'batch') return { ...content, deployments: true };
+  const { sweep, entries } = await openSweep(file, content.spec, defaults);
+  return { entries: entries(), count: sweep.from === null ? sweep.size : undefined, deployments: sweep.deployments };
+}
+
+/** The results of the batch in `file`, from a file of them, a run's folder or standard input. */
+export function openResults(file: string, given: string): { path: string; lines: AsyncGenerator<ResultLine> } {
+  if (file === '-' && given === '-') throw new InputError('Only one file can be standard input. Name the other.');
+  const inFolder = join(given, 'results.jsonl');
+  const path = given !== '-' && existsSync(inFolder) ? inFolder : given;
+  return { path, lines: readResults(fileBytes(path), path === '-' ? 'standard input' : path) };
+}
+
+export interface LocalSweep {
+  sweep: Sweep;
+  /** The file that stands for `from`; null for a generated sweep. */
+  batch: string | null;
+  /** The run's instances, in the order of its results. */
+  entries(): AsyncIterable<Entry>;
+}
+
+/** `from` is a bucket's key. On disk it is sought beside the spec, then as in a copy of the bucket, then from here. */
+function findBatch(file: string, from: string): string {
+  const folders = file === '-' ? ['.'] : [dirname(file), join(dirname(file), '..'), '.'];
+  const places = [...new Set(folders.map((folder) => (isAbsolute(from) ? from : join(folder, from))))];
+  const found = places.find((place) => existsSync(place));
+  if (found === undefined) {
+    throw new InputError(`sweep.from names ${shown(from)}, but there is no such file. Put the batch at ${places[0]}.`);
+  }
+  if (found !== places[0]) note(`Reading ${shown(from)} from ${found}.`);
+  return found;
+}
+
+/** A spec that was read from `file`, with the files on disk in place of a bucket. */
+export async function openSweep(file: string, spec: unknown, defaults: InstanceDefaults): Promise<LocalSweep> {
+  const sweep = parseSweep(spec, defaults);
+  if (sweep.from === null) {
+    return {
+      sweep,
+      batch: null,
+      async *entries() {
+        for (let index = 0; index < sweep.size; index++) yield sweep.entry(index);
+      },
+    };
+  }
+  const batch = findBatch(file, sweep.from);
+  return {
+    sweep,
+    batch,
+    async *entries() {
+      const content = await readLocal(batch, sweep.defaults);
+      if (content.kind === 'sweep') throw new InputError(`sweep.from names ${batch}, itself a sweep. Name a batch.`);
+      yield* sweep.expand(content.entries);
+    },
+  };
+}

@@ -1,0 +1,64 @@
+import { basename } from 'node:path';
+import type { InstanceDefaults } from '../../lib/formats/defaults.js';
+import { pairResults, type ResultLine } from '../../lib/formats/results/read.js';
+import { InputError } from '../../lib/model/input-error.js';
+import type { Entry } from '../../lib/model/problem.js';
+import { counted } from '../../lib/model/text.js';
+import { MAX_DETAILS } from '../../lib/report/digest.js';
+import { digestResults } from '../../lib/report/pair.js';
+import { renderReport } from '../../lib/report/render.js';
+import type { Sweep } from '../../lib/sweeps/sweep.js';
+import { exitStatus } from '../terminal/exit.js';
+import { note, Progress, print } from '../terminal/output.js';
+import { refuseOverwrite, writeWhole } from './files.js';
+import { openResults, openSweep, readLocal } from './input.js';
+
+export interface ReportFlags {
+  out: string;
+  instance?: string[];
+}
+
+const nameOf = (file: string): string => (file === '-' ? 'standard input' : file);
+
+async function* withProgress(lines: AsyncIterable<ResultLine>): AsyncGenerator<ResultLine> {
+  const progress = new Progress();
+  let count = 0;
+  for await (const line of lines) {
+    count++;
+    progress.update(() => `${counted(count, 'result')} read`);
+    yield line;
+  }
+  progress.done();
+}
+
+async function openInput(file: string, defaults: InstanceDefaults): Promise<[AsyncIterable<Entry>, Sweep?]> {
+  const content = await readLocal(file, defaults);
+  if (content.kind === 'batch') return [content.entries];
+  const { entries, sweep } = await openSweep(file, content.spec, defaults);
+  return [entries(), sweep];
+}
+
+export async function writeReport(
+  file: string,
+  given: string,
+  defaults: InstanceDefaults,
+  { out, instance: chosen = [] }: ReportFlags,
+): Promise<void> {
+  const { path: results, lines } = openResults(file, given);
+  if (chosen.length > MAX_DETAILS) {
+    throw new InputError(`One page draws at most ${MAX_DETAILS} instances. Give --instance fewer times.`);
+  }
+  await refuseOverwrite(out, [file, results]);
+  const [entries, wholeSweep] = await openInput(file, defaults);
+  const sweep = chosen.length === 0 ? wholeSweep : undefined;
+  const pairs = pairResults(entries, withProgress(lines));
+  const { digest, missing } = await digestResults(sweep ? 'sweep' : 'batch', pairs, nameOf(results), chosen);
+
+  const warning = missing > 0 ? `Left out: ${counted(missing, 'instance')} without a result.` : undefined;
+  const page = renderReport({ name: basename(nameOf(file)), digest, sweep, warning });
+  if (warning !== undefined) note(warning);
+  process.exitCode = exitStatus(digest.counts);
+  if (out === '-') return print(page);
+  await writeWhole(out, page);
+  note(`Wrote ${out}.`);
+}

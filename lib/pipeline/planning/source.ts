@@ -1,0 +1,118 @@
+import { peek, tooLarge } from '../../formats/bytes.js';
+import { fromMetadata, type InstanceDefaults } from '../../formats/defaults.js';
+import { type Content, readInput } from '../../formats/read.js';
+import { InputError } from '../../model/input-error.js';
+import { LIMITS } from '../../model/limits.js';
+import type { Entry } from '../../model/problem.js';
+import { shown } from '../../model/text.js';
+import { type GeneratedSweep, parseSweep, type StoredSweep } from '../../sweeps/sweep.js';
+import type { Store, StoredObject } from '../ports.js';
+import { keys, PREFIXES } from '../storage/keys.js';
+import { create, mustRead } from '../storage/objects.js';
+import type { Output } from '../storage/pack.js';
+import type { SweepSource } from '../storage/records.js';
+import { inputOf } from '../storage/runs.js';
+import type { Input } from '../storage/status.js';
+
+const MAX_NOTICES = 20;
+/** No smaller file unpacks to the limit. */
+const SURVEY_BYTES = 200_000;
+const SAMPLE_BYTES = 64 * 1024;
+
+/**
+ * Guesses from a file's start whether a quick first pass is worth its time, so that a refusal comes before any shard
+ * is stored. The limits hold either way.
+ */
+function mayPassLimit(start: Uint8Array | undefined, size: number): boolean {
+  if (start === undefined || size < SURVEY_BYTES) return false;
+  const sample = Buffer.from(start.subarray(0, SAMPLE_BYTES)).toString('latin1');
+  const instances = sample.split('"sensors"').length - 1;
+  return sample.startsWith('\x1f\x8b') || (2 * instances * size) / sample.length > LIMITS.instancesPerRun;
+}
+
+/** A run's instances, and how their answers are to be written. */
+export type Source = Output & ({ entries: AsyncIterable<Entry>; sweep?: SweepSource } | Generated);
+type Generated = { generated: GeneratedSweep; sweep: SweepSource };
+
+/** Reads a run's objects, and remembers what is needed to end well: what to close, and whose fault an error is. */
+export class SourceReader {
+  readonly notices: string[] = [];
+  /** A download that broke. A parser may report it as a damaged file, but it calls for another try. */
+  broken: { error: unknown } | null = null;
+  private readonly opened: StoredObject[] = [];
+
+  constructor(
+    private readonly store: Store,
+    private readonly run: string,
+  ) {}
+
+  async open(key: string, object: StoredObject): Promise<Source> {
+    const defaults = fromMetadata(object.metadata);
+    const content = await this.parse(key, object, defaults);
+    if (content.kind === 'batch') return { kind: 'batch', deployments: true, entries: content.entries };
+    const sweep = { spec: content.spec, defaults };
+    const parsed = parseSweep(sweep.spec, defaults);
+    const output = { kind: 'sweep', deployments: parsed.deployments, sweep } as const;
+    if (parsed.from === null) return { ...output, generated: parsed };
+    return { ...output, entries: parsed.expand(await this.fleet(parsed)) };
+  }
+
+  close(): void {
+    for (const object of this.opened) object.close();
+  }
+
+  private async parse(key: string, object: StoredObject, defaults: InstanceDefaults): Promise<Content> {
+    if (object.size > LIMITS.uploadBytes) throw tooLarge(false);
+    const { head, all } = await peek(this.watched(object.body), (chunks) => chunks.length > 0);
+    const again = mayPassLimit(head[0], object.size) ? () => this.watched(this.reopened(key, object)) : undefined;
+    return readInput(all, { defaults, again, notice: (text) => this.notice(text) });
+  }
+
+  /** If the object has changed meanwhile, the next try finds that out in the usual way. */
+  private async *reopened(key: string, { etag, version }: StoredObject): AsyncGenerator<Uint8Array> {
+    const object = await this.get(key, version);
+    if (object?.etag !== etag) throw new Error(`${key} changed while it was being read`);
+    yield* object.body;
+  }
+
+  private notice(text: string): void {
+    if (this.notices.length < MAX_NOTICES) this.notices.push(text);
+  }
+
+  private async *watched(body: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+    const chunks = body[Symbol.asyncIterator]();
+    for (;;) {
+      const next = await chunks.next().catch((error: unknown) => {
+        this.broken ??= { error };
+        throw error;
+      });
+      if (next.done) return;
+      yield next.value;
+    }
+  }
+
+  private async get(key: string, version?: string): Promise<StoredObject | null> {
+    const object = await this.store.get(key, { version });
+    if (object !== null) this.opened.push(object);
+    return object;
+  }
+
+  /** The batch that a sweep varies. It is pinned at first sight, so that two tries never pack different contents. */
+  private async fleet({ from, defaults }: StoredSweep): Promise<AsyncIterable<Entry>> {
+    const subject = `sweep.from names ${shown(from)}`;
+    if (!from.startsWith(PREFIXES.fleets) && !from.startsWith(PREFIXES.inbox)) {
+      throw new InputError(`${subject}, which is not under fleets/ or inbox/. Store the batch there and give its key.`);
+    }
+    const current = await this.store.head(from);
+    if (current === null) throw new InputError(`${subject}, which is not in the bucket. Upload it first.`);
+    await create(this.store, keys.fleet(this.run), inputOf(from, current));
+    const pinned = await mustRead<Input>(this.store, keys.fleet(this.run));
+    const object = await this.get(from, pinned.version);
+    if (object === null || inputOf(from, object).fingerprint !== pinned.fingerprint) {
+      throw new InputError(`${subject}, which changed while it was being read. Run \`picket retry\`.`);
+    }
+    const content = await this.parse(from, object, { ...defaults, ...fromMetadata(object.metadata) });
+    if (content.kind === 'sweep') throw new InputError(`${subject}, which is itself a sweep. Name a batch.`);
+    return content.entries;
+  }
+}

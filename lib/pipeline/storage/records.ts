@@ -1,0 +1,98 @@
+import type { InstanceDefaults } from '../../formats/defaults.js';
+import type { Digest } from '../../report/digest.js';
+import type { Bracket } from '../../solver/search.js';
+import type { Usage } from '../billing/prices.js';
+import type { PackName, Round } from '../messages.js';
+import type { Store } from '../ports.js';
+import { keys, type Span } from './keys.js';
+import { type Commit, mustRead } from './objects.js';
+import type { Input } from './status.js';
+
+/** What defines a run. It is stored as the run's entry under `work/open/`, and in each request to start it. */
+export interface RunRecord {
+  run: string;
+  input: Input;
+  submittedAt: string;
+  retryOf?: string;
+}
+
+/** A sweep as the user wrote it. */
+export interface SweepSource {
+  spec: unknown;
+  defaults: InstanceDefaults;
+}
+
+export interface PlannedShard extends Span {
+  probes: number;
+  /** A retry reads the first run's pack, and starts at round 1 from what that run had settled. */
+  retry?: PackName;
+}
+
+/** The commit of ingest, for a run that goes ahead. */
+export interface Plan extends Commit {
+  instances: number;
+  /** The shards that have work to do. */
+  shards: PlannedShard[];
+  sweep?: SweepSource;
+  notices: string[];
+  /** When the oldest file that this run relies on was written. */
+  since: number;
+  usage: Usage;
+}
+
+/** The commit of ingest, for a run that does not. */
+export interface Rejection extends Commit {
+  error: string;
+  replaced?: boolean;
+}
+
+/** What is known of one instance: nothing yet, a bracket, or why the solver broke on it. */
+export type Slot = { bracket?: Bracket; error?: string };
+
+/** The commit of a probe job: one slot for each instance, or none at all in a cancelled run. */
+export interface Report extends Commit {
+  slots: Slot[];
+  usage: Usage;
+}
+
+/** What a shard has come to, and what it has used on the way. */
+export interface ShardState {
+  slots: Slot[];
+  /** How often this instance, alone in its shard, has been given up on. */
+  strikes: number;
+  probeJobs: number;
+  usage: Usage;
+}
+
+/** A shard's lines of results.jsonl, summary.csv and deployments.csv, one after the other in one object. */
+export interface ShardText {
+  key: string;
+  lengths: number[];
+}
+
+export type Finish = { next: 'finish'; text: ShardText; digest: Digest; pack: PackName; probes: number };
+export type Next = { next: 'probe' } | { next: 'halve' } | { next: 'abandon'; cause: string } | Finish;
+
+/**
+ * The commit of a round. The aggregator and recovery compete for this one key,
+ * so a shard is never both finished and halved.
+ */
+export type Verdict = Commit & ShardState & Next;
+
+/** The verdict that called for this round; null for a shard's first. */
+export function previousVerdict(store: Store, at: Round): Promise<Verdict | null> {
+  if (at.round === 0) return Promise.resolve(null);
+  return mustRead<Verdict>(store, keys.verdict({ ...at, round: at.round - 1 }));
+}
+
+export function firstRounds(run: string, plan: Plan): Round[] {
+  return plan.shards.map(({ first, end, probes, retry }) => ({
+    run,
+    first,
+    end,
+    round: retry === undefined ? 0 : 1,
+    probes,
+    pack: retry ?? { run, first, end },
+    total: plan.instances,
+  }));
+}

@@ -1,0 +1,108 @@
+/** What each commit sets going. All of it is built from stored objects, and is safe to do twice. */
+
+import { encodeMessage, halves, probeMessages, type Round } from './messages.js';
+import { collect } from './parallel.js';
+import type { Context, Store } from './ports.js';
+import { keys, parseFinished } from './storage/keys.js';
+import { type Commit, commit, create, read } from './storage/objects.js';
+import { firstRounds, type Plan, type Rejection, type RunRecord, type Verdict } from './storage/records.js';
+import { rejectRun } from './storage/runs.js';
+import { advanceStatus } from './storage/status.js';
+
+/** Keeps a thousand shards that end together from fighting over status.json. */
+const PROGRESS_MS = 2000;
+/** Above this many instances, the list of finished shards may run to several pages. */
+const ONE_PAGE = 1000;
+
+export type FinishedShard = ReturnType<typeof parseFinished> & { modified: number };
+
+export async function finishedShards(store: Store, run: string): Promise<FinishedShard[]> {
+  const markers = await collect(store.list(keys.finishedShards(run)));
+  return markers.map(({ key, modified }) => ({ ...parseFinished(run, key), modified }));
+}
+
+/** Finished shards never overlap, so their sizes add up. */
+export function instancesIn(shards: { first: number; end: number }[]): number {
+  return shards.reduce((sum, { first, end }) => sum + end - first, 0);
+}
+
+export function requestAssembly({ queues }: Context, run: string): Promise<void> {
+  return queues.send('aggregate', [encodeMessage({ type: 'assemble', run })]);
+}
+
+export function requestVerdict({ queues }: Context, at: Round): Promise<void> {
+  return queues.send('aggregate', [encodeMessage({ type: 'aggregate', at })]);
+}
+
+/** Several may see at once that they were the last; a claim picks the one that says so. */
+async function claim(store: Store, key: string, writer: string): Promise<boolean> {
+  return (await commit<Commit>(store, key, { writer })).writer === writer;
+}
+
+export async function followPlan(context: Context, record: RunRecord, plan: Plan | Rejection): Promise<void> {
+  if ('error' in plan) return rejectRun(context, record, plan);
+  const { instances, notices, shards } = plan;
+  await advanceStatus(context.store, record.input.key, record.run, context.now(), (status) =>
+    status.instances === null ? { instances, notices, finished: instances - instancesIn(shards) } : null,
+  );
+  if (shards.length === 0) return requestAssembly(context, record.run);
+  await context.queues.send('probe', firstRounds(record.run, plan).flatMap(probeMessages));
+}
+
+export async function missingProbes(store: Store, at: Round): Promise<number[]> {
+  const present = new Set((await collect(store.list(keys.round(at)))).map(({ key }) => key));
+  return Array.from({ length: at.probes }, (_, probe) => probe).filter((probe) => !present.has(keys.report(at, probe)));
+}
+
+/** The round's last report calls the aggregator, so that it runs once and not k times. */
+export async function followReport(context: Context, at: Round, writer: string): Promise<void> {
+  if (at.probes > 1) {
+    if ((await missingProbes(context.store, at)).length > 0) return;
+    if (!(await claim(context.store, keys.ready(at), writer))) return;
+  }
+  await requestVerdict(context, at);
+}
+
+/** Shards end roughly in order, so most learn from one page that they are not the last. */
+async function openShardFollows(store: Store, at: Round): Promise<boolean> {
+  let next = at.end;
+  for await (const { key } of store.list(keys.finishedShards(at.run), keys.finished(at))) {
+    const shard = parseFinished(at.run, key);
+    if (shard.first !== next) return true;
+    next = shard.end;
+  }
+  return next < at.total;
+}
+
+async function followFinish(context: Context, at: Round, writer: string): Promise<void> {
+  const { store } = context;
+  await create(store, keys.finished(at), {});
+  const record = await read<RunRecord>(store, keys.open(at.run));
+  if (record === null) return;
+  let finished: number | undefined;
+  const count = async (): Promise<number> => (finished ??= instancesIn(await finishedShards(store, at.run)));
+  const now = context.now();
+  await advanceStatus(store, record.input.key, at.run, now, async (status) => {
+    if (now - Date.parse(status.updatedAt) < PROGRESS_MS) return null;
+    const sofar = await count();
+    return sofar > status.finished && sofar < at.total ? { finished: sofar, instances: at.total } : null;
+  });
+  if (finished === undefined && at.total > ONE_PAGE && (await openShardFollows(store, at))) return;
+  if ((await count()) === at.total && (await claim(store, keys.assembly(at.run), writer))) {
+    await requestAssembly(context, at.run);
+  }
+}
+
+export function followVerdict(context: Context, at: Round, verdict: Verdict): Promise<void> {
+  const next = { ...at, round: at.round + 1 };
+  switch (verdict.next) {
+    case 'probe':
+      return context.queues.send('probe', probeMessages(next));
+    case 'halve':
+      return context.queues.send('probe', halves(at).flatMap(probeMessages));
+    case 'abandon':
+      return requestVerdict(context, next);
+    case 'finish':
+      return followFinish(context, at, verdict.writer);
+  }
+}
