@@ -1,12 +1,13 @@
-// `npm run bench` runs every benchmark; `npm run bench -- gaps ordered` runs those named.
+// `npm run bench` runs every benchmark; `npm run bench -- gaps ordered` runs those named; `--tiny` only tries them.
 import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
 
 const all = readdirSync(new URL('.', import.meta.url))
-  .filter((file) => file.endsWith('.ts') && file !== 'main.ts')
+  .filter((file) => file.endsWith('.ts') && !['main.ts', 'size.ts'].includes(file))
   .map((file) => file.slice(0, -3));
-const [first, ...rest] = process.argv.slice(2);
+if (process.argv.includes('--tiny')) process.env.PICKET_BENCH_TINY = '1';
+const [first, ...rest] = process.argv.slice(2).filter((arg) => arg !== '--tiny');
 
 if (first === '--one') {
   await (await import(`./${rest[0]}.ts`)).run();
