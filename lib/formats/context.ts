@@ -1,8 +1,14 @@
 import { InputError } from '../model/input-error.js';
 import { LIMITS } from '../model/limits.js';
+import type { Entry } from '../model/problem.js';
 import { grouped } from '../model/text.js';
-import type { Notice } from './decode.js';
 import type { InstanceDefaults } from './defaults.js';
+
+export type Notice = (text: string) => void;
+
+/** What a file holds. `count` is the number of entries, where it is known in advance. */
+export type Content =
+  { kind: 'batch'; entries: AsyncIterable<Entry>; count?: number } | { kind: 'sweep'; spec: unknown };
 
 /** What every reader is given besides the file. */
 export interface ReadContext {

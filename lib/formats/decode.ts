@@ -1,8 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { InputError } from '../model/input-error.js';
 import type { Bytes } from './bytes.js';
-
-export type Notice = (text: string) => void;
+import type { Notice } from './context.js';
 
 /** A piece of text ends at a line end, unless it holds at least this much of its last line. */
 export const LINE_LOOKAHEAD = 4096;

@@ -1,9 +1,8 @@
 import { InputError } from '../model/input-error.js';
 import { LIMITS } from '../model/limits.js';
-import type { Entry } from '../model/problem.js';
 import { type Bytes, peek, unpack } from './bytes.js';
-import { checkInstanceCount, type ReadContext, sparingly } from './context.js';
-import { decodeText, type Notice, notText } from './decode.js';
+import { type Content, checkInstanceCount, type Notice, type ReadContext, sparingly } from './context.js';
+import { decodeText, notText } from './decode.js';
 import type { InstanceDefaults } from './defaults.js';
 import { type JsonContent, readJson } from './json/entries.js';
 import { syntaxFault } from './json/parse.js';
@@ -19,9 +18,7 @@ export interface ReadOptions {
   again?: () => Bytes;
 }
 
-/** `count` is the number of entries, where it is known in advance. */
-export type Content =
-  { kind: 'batch'; entries: AsyncIterable<Entry>; count?: number } | { kind: 'sweep'; spec: unknown };
+export type { Content };
 
 type Opened = { packed: boolean } & (
   | { form: 'xlsx'; bytes: Bytes }

@@ -1,13 +1,13 @@
 import { evaluate, parse } from '@humanwhocodes/momoa';
 import { InputError, SlicedList } from '../../model/input-error.js';
 import { isRecord, shown } from '../../model/text.js';
-import type { JsonRecord, LongList, Span } from './split.js';
+import type { Excerpt, JsonRecord, LongList } from './split.js';
 
 /** The second parser needs some hundred bytes for each character, so it gets no more than this. */
 const LENIENT_LENGTH = 1024 * 1024;
 
 /** Strict JSON at native speed. Failing that JSON5, for comments, trailing commas and Python's Infinity and NaN. */
-function parseSpan({ text, line }: Span, lists: readonly LongList[] = []): unknown {
+function parseExcerpt({ text, line }: Excerpt, lists: readonly LongList[] = []): unknown {
   try {
     return JSON.parse(text);
   } catch {
@@ -47,7 +47,7 @@ function parseSpan({ text, line }: Span, lists: readonly LongList[] = []): unkno
 }
 
 function sliced({ slices, before }: LongList): SlicedList {
-  const items = ({ text, line }: Span): unknown[] => parseSpan({ text: `[${text}]`, line }) as unknown[];
+  const items = ({ text, line }: Excerpt): unknown[] => parseExcerpt({ text: `[${text}]`, line }) as unknown[];
   // The last slice may end in a comma, so only parsing it tells how many items it has.
   const last = items(slices[slices.length - 1]);
   return new SlicedList(before + last.length, function* () {
@@ -58,7 +58,7 @@ function sliced({ slices, before }: LongList): SlicedList {
 
 /** A record's value, in which each long list is a SlicedList. Throws an InputError that names the line. */
 export function parseRecord(record: JsonRecord): unknown {
-  const value = parseSpan(record, record.lists);
+  const value = parseExcerpt(record, record.lists);
   if (record.lists.length === 0 || !isRecord(value)) return value;
   for (const [key, field] of Object.entries(value)) {
     const mark = Array.isArray(field) && typeof field[0] === 'string' ? /^\0(\d+)$/.exec(field[0]) : null;

@@ -2,7 +2,7 @@ import { SENSOR_NAMES, SETTING_NAMES } from '../../model/fields.js';
 import { InputError } from '../../model/input-error.js';
 import { fold, lookalike, recognise } from '../../model/names.js';
 import { shown } from '../../model/text.js';
-import type { Notice } from '../decode.js';
+import type { Notice } from '../context.js';
 import { type Cell, type Row, textOf } from './rows.js';
 import { type Labelled, partings } from './units.js';
 

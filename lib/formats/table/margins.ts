@@ -1,6 +1,6 @@
 import { SETTING_NAMES, type Setting } from '../../model/fields.js';
 import { shown } from '../../model/text.js';
-import type { Notice } from '../decode.js';
+import type { Notice } from '../context.js';
 import { type Column, type ColumnName, readHeading } from './header.js';
 import { type Cell, type Row, type Rows, textOf } from './rows.js';
 import { isUnit, type Labelled } from './units.js';
