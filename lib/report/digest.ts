@@ -1,8 +1,8 @@
 import type { Entry } from '../model/problem.js';
 import { type Answer, type Method, STATUSES, type Status } from '../model/result.js';
 import { addToTally, relativeGap, type Tally } from '../sweeps/tally.js';
-import { type Detail, describeInstance } from './detail.js';
-import { clip } from './text.js';
+import { clip } from './page/text.js';
+import { type Detail, describeInstance } from './summary/detail.js';
 
 /** The page pictures this many instances, the first of the run. */
 export const MAX_DETAILS = 12;

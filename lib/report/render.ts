@@ -1,5 +1,10 @@
 import { createHash } from 'node:crypto';
+import { counted } from '../model/text.js';
 import type { Sweep } from '../sweeps/sweep.js';
+import type { Digest } from './digest.js';
+import { badge, type Content, html, Markup, SORT_SCRIPT, wrappable } from './page/markup.js';
+import { STYLE } from './page/style.js';
+import { clip } from './page/text.js';
 import {
   BY_URGENCY,
   detailSections,
@@ -8,15 +13,9 @@ import {
   instanceTable,
   MEANINGS,
   statusTiles,
-} from './batch-section.js';
-import type { Digest } from './digest.js';
-import { type Content, html, Markup } from './html.js';
-import { instanceSection } from './instance-section.js';
-import { badge, wrappable } from './parts.js';
-import { STYLE } from './style.js';
-import { sweepSections } from './sweep-section.js';
-import { SORT_SCRIPT } from './table.js';
-import { clip, plural } from './text.js';
+} from './sections/batch.js';
+import { instanceSection } from './sections/instance.js';
+import { sweepSections } from './sections/sweep.js';
 
 export interface ReportInput {
   /** The name of the file that was run. */
@@ -55,11 +54,11 @@ function page(kind: string, title: string, lead: Content, body: Content): string
 /** The whole of report.html: one file, under 5 MB whatever the run. */
 export function renderReport({ name, digest, sweep, warning }: ReportInput): string {
   const file = clip(name, 200);
-  const size = `${plural(instanceCount(digest), 'instance')} with ${plural(digest.sensors, 'sensor')}`;
+  const size = `${counted(instanceCount(digest), 'instance')} with ${counted(digest.sensors, 'sensor')}`;
   const callout = warning && html`<p class="callout">${warning}</p>`;
   // A stored batch with nothing to vary, such as the plan for each night, is best read as the batch that it is.
   if (sweep !== undefined && (sweep.from === null || sweep.cells > 1)) {
-    return page('sweep', file, `${plural(sweep.cells, 'cell')}, ${size}`, [callout, sweepSections(sweep, digest)]);
+    return page('sweep', file, `${counted(sweep.cells, 'cell')}, ${size}`, [callout, sweepSections(sweep, digest)]);
   }
   if (instanceCount(digest) === 1 && digest.details.length === 1) {
     const [{ row, detail }] = digest.details;

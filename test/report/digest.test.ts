@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { toEntry } from '../../lib/model/validate.js';
-import { describeInstance } from '../../lib/report/detail.js';
 import { addToDigest, mergeDigest, newDigest } from '../../lib/report/digest.js';
 import { renderReport } from '../../lib/report/render.js';
+import { describeInstance } from '../../lib/report/summary/detail.js';
 import { solveProblem } from '../../lib/solver/solve.js';
 import { generated, problemsOf } from '../sweeps/helpers.js';
 import { answerTo, digestOf, FENCE, problemOf } from './pages.js';

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { toInstance } from '../../lib/model/instance.js';
 import { type Answer, STATUSES } from '../../lib/model/result.js';
+import { barrierScale, linearScale, logScale, type Scale } from '../../lib/report/charts/scale.js';
 import { addToDigest, newDigest } from '../../lib/report/digest.js';
 import { renderReport } from '../../lib/report/render.js';
-import { barrierScale, linearScale, logScale, type Scale } from '../../lib/report/scale.js';
 import { solveProblem } from '../../lib/solver/solve.js';
 import { parseSweep } from '../../lib/sweeps/sweep.js';
 import { generated, problemsOf } from '../sweeps/helpers.js';

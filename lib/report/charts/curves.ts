@@ -1,12 +1,12 @@
-import { type Axis, cellAt, cellCount, type Grid, stride, valueText, varying } from '../sweeps/grid.js';
-import type { AxisValue } from '../sweeps/spec.js';
-import type { CellSummary } from '../sweeps/tally.js';
+import { grouped } from '../../model/text.js';
+import { type Axis, cellAt, cellCount, type Grid, stride, valueText, varying } from '../../sweeps/grid.js';
+import type { AxisValue } from '../../sweeps/spec.js';
+import type { CellSummary } from '../../sweeps/tally.js';
+import { html, type Key, legend, type Markup, titled } from '../page/markup.js';
+import { SERIES_COLORS } from '../page/style.js';
+import { clip, figure } from '../page/text.js';
 import { bandedLine, chart, labelWidth, margins, scaleAxis, WIDTHS } from './chart.js';
-import { html, type Markup } from './html.js';
-import { type Key, legend, titled } from './parts.js';
 import { lifetimeScale, linearScale, logScale, type Scale } from './scale.js';
-import { SERIES_COLORS } from './style.js';
-import { clip, count, figure } from './text.js';
 
 const MAX_SECTIONS = 3;
 const MAX_PANELS = 8;
@@ -101,11 +101,11 @@ function section(grid: Grid, x: Axis, byLine: Axis | undefined, summarize: Summa
     byLine &&
     lines.map((line, i): Key => [`${byLine.name} ${valueLabel(byLine.values[line])}`, SERIES_COLORS[i], 'line']);
   const cuts = [
-    panels > MAX_PANELS && `${MAX_PANELS} of ${count(panels)} panels`,
+    panels > MAX_PANELS && `${MAX_PANELS} of ${grouped(panels)} panels`,
     byLine &&
       byLine.values.length > MAX_LINES &&
-      `${MAX_LINES} of ${count(byLine.values.length)} values of ${byLine.name}`,
-    x.values.length > MAX_POINTS && `${MAX_POINTS} of ${count(x.values.length)} values of ${x.name}`,
+      `${MAX_LINES} of ${grouped(byLine.values.length)} values of ${byLine.name}`,
+    x.values.length > MAX_POINTS && `${MAX_POINTS} of ${grouped(x.values.length)} values of ${x.name}`,
   ].filter(Boolean);
   return html`<section class="card"><h2>Lifetime against ${x.name}</h2>
     <div><p class="caption">${meaning}${panels > 1 && ' Each panel has its own scale.'}

@@ -1,8 +1,13 @@
-import type { Status } from '../model/result.js';
-import { type Axis, cellAt, varying } from '../sweeps/grid.js';
-import type { AxisValue, Cell } from '../sweeps/spec.js';
-import type { Sweep } from '../sweeps/sweep.js';
-import { type CellSummary, summarizer } from '../sweeps/tally.js';
+import type { Status } from '../../model/result.js';
+import { counted, grouped } from '../../model/text.js';
+import { type Axis, cellAt, varying } from '../../sweeps/grid.js';
+import type { AxisValue, Cell } from '../../sweeps/spec.js';
+import type { Sweep } from '../../sweeps/sweep.js';
+import { type CellSummary, summarizer } from '../../sweeps/tally.js';
+import { curveSections, isNumeric, numericValue, valueLabel } from '../charts/curves.js';
+import type { Digest } from '../digest.js';
+import { badge, type Column, chips, html, type Markup, table } from '../page/markup.js';
+import { clip, gapText } from '../page/text.js';
 import {
   BY_URGENCY,
   detailSections,
@@ -11,13 +16,7 @@ import {
   instanceTable,
   optionalFigure,
   statusTiles,
-} from './batch-section.js';
-import { curveSections, isNumeric, numericValue, valueLabel } from './curves.js';
-import type { Digest } from './digest.js';
-import { html, type Markup } from './html.js';
-import { badge, chips } from './parts.js';
-import { type Column, table } from './table.js';
-import { clip, count, gapText, plural } from './text.js';
+} from './batch.js';
 
 const MAX_CELLS = 300;
 const MAX_CHIP_VALUES = 8;
@@ -54,7 +53,7 @@ function cellTable(sweep: Sweep, summarize: (cell: number) => CellSummary): Mark
   }
   const worstGap = (row: CellRow) => row.spread?.worstGap ?? null;
   const badges = ({ counts }: CellRow) =>
-    BY_URGENCY.map((status) => counts[status] > 0 && badge(status, `${count(counts[status])} ${status}`));
+    BY_URGENCY.map((status) => counts[status] > 0 && badge(status, `${grouped(counts[status])} ${status}`));
   const columns: Column<CellRow>[] = [
     ...varying(sweep.grid).map(axisColumn),
     statistic('Median', 'median', 'number'),
@@ -63,7 +62,7 @@ function cellTable(sweep: Sweep, summarize: (cell: number) => CellSummary): Mark
     { title: 'Worst gap', kind: 'number minor', key: worstGap, cell: (row) => gapText(worstGap(row)) },
     { title: 'Results', cell: badges, key: urgency },
   ];
-  const leftOut = sweep.cells > MAX_CELLS && `Shown are ${MAX_CELLS} of ${count(sweep.cells)} cells. `;
+  const leftOut = sweep.cells > MAX_CELLS && `Shown are ${MAX_CELLS} of ${grouped(sweep.cells)} cells. `;
   return html`<section class="card"><h2>The grid</h2><p class="caption">Lifetimes by cell, problems first.
     ${leftOut}<code>sweep.csv</code> has every cell, with quartiles and extremes.</p>
     ${table(columns, byUrgency.flat().slice(0, MAX_CELLS))}</section>`;
@@ -71,15 +70,15 @@ function cellTable(sweep: Sweep, summarize: (cell: number) => CellSummary): Mark
 
 function specChips(sweep: Sweep): Markup {
   const axes = sweep.grid.map(({ name, values }): [string, string] => {
-    const more = values.length > MAX_CHIP_VALUES ? ` and ${count(values.length - MAX_CHIP_VALUES)} more` : '';
+    const more = values.length > MAX_CHIP_VALUES ? ` and ${grouped(values.length - MAX_CHIP_VALUES)} more` : '';
     return [name, values.slice(0, MAX_CHIP_VALUES).map(valueLabel).join(' · ') + more];
   });
-  return chips([...axes, sweep.from === null ? ['seeds', count(sweep.seeds)] : ['from', clip(sweep.from, 100)]]);
+  return chips([...axes, sweep.from === null ? ['seeds', grouped(sweep.seeds)] : ['from', clip(sweep.from, 100)]]);
 }
 
 function curveMeaning(sweep: Sweep, digest: Digest): string {
   const each = Math.ceil(instanceCount(digest) / sweep.cells);
-  const over = plural(each, sweep.from === null ? 'seed' : 'instance');
+  const over = counted(each, sweep.from === null ? 'seed' : 'instance');
   const line =
     each > 1 ? `A line is the median over ${over}, and its band holds the middle half.` : 'A point is one instance.';
   const hasZeros = digest.counts.infeasible + digest.counts.unknown > 0;

@@ -1,10 +1,10 @@
+import { BINS_PER_DECADE } from '../digest.js';
+import type { Markup } from '../page/markup.js';
+import { COLORS } from '../page/style.js';
+import { figure, gapText } from '../page/text.js';
+import type { Round } from '../summary/detail.js';
 import { chart, labelWidth, margins, rowAxis, scaleAxis, shapes, WIDTHS } from './chart.js';
-import type { Round } from './detail.js';
-import { BINS_PER_DECADE } from './digest.js';
-import type { Markup } from './html.js';
 import { lifetimeScale, linearScale, logScale, spansDecades } from './scale.js';
-import { COLORS } from './style.js';
-import { figure, gapText } from './text.js';
 
 export interface Bar {
   label: string;

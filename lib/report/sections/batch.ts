@@ -1,11 +1,10 @@
-import type { Status } from '../model/result.js';
-import { bestRows, type Digest, MAX_ROWS, type Row, rowGap } from './digest.js';
-import { type Content, html, type Markup } from './html.js';
-import { instanceSection } from './instance-section.js';
-import { histogramChart } from './lifetime-charts.js';
-import { badge, tiles, wrappable } from './parts.js';
-import { type Column, table } from './table.js';
-import { count, figure, gapText, plural } from './text.js';
+import type { Status } from '../../model/result.js';
+import { counted, grouped } from '../../model/text.js';
+import { histogramChart } from '../charts/lifetimes.js';
+import { bestRows, type Digest, MAX_ROWS, type Row, rowGap } from '../digest.js';
+import { badge, type Column, type Content, html, type Markup, table, tiles, wrappable } from '../page/markup.js';
+import { figure, gapText } from '../page/text.js';
+import { instanceSection } from './instance.js';
 
 /** From the status that most needs attention to the one that needs none. */
 export const BY_URGENCY: Status[] = ['failed', 'invalid', 'unknown', 'infeasible', 'feasible', 'optimal'];
@@ -28,7 +27,7 @@ export function statusTiles({ counts, range }: Digest): Markup {
   const present = BY_URGENCY.filter((status) => counts[status] > 0);
   const items = present.map((status): [Content, Content, Content] => [
     badge(status),
-    count(counts[status]),
+    grouped(counts[status]),
     MEANINGS[status],
   ]);
   if (range !== null) {
@@ -54,7 +53,7 @@ function columns(pictured: Set<number>): Column<Row>[] {
     pictured.has(row.index) ? html`<a href="#instance-${row.index + 1}">${wrappable(row.id)}</a>` : wrappable(row.id);
   const gap = (row: Row) => (row.status === 'infeasible' ? null : rowGap(row));
   return [
-    { title: '#', kind: 'minor', cell: (row) => count(row.index + 1), key: (row) => row.index },
+    { title: '#', kind: 'minor', cell: (row) => grouped(row.index + 1), key: (row) => row.index },
     { title: 'Instance', kind: 'text', cell: (row) => [name(row), row.note && html` <small>${row.note}</small>`] },
     { title: 'Status', cell: (row) => badge(row.status), key: (row) => BY_URGENCY.indexOf(row.status) },
     { title: 'Lifetime', kind: 'number', cell: (row) => optionalFigure(row.lifetime), key: (row) => row.lifetime },
@@ -76,7 +75,7 @@ export function instanceTable(title: string, digest: Digest, statuses: Status[])
   const all = total(statuses.map((status) => digest.counts[status]));
   const leftOut =
     all > rows.length &&
-    html` Shown are ${count(rows.length)} of ${count(all)}: of each status the first ones, and of the feasible
+    html` Shown are ${grouped(rows.length)} of ${grouped(all)}: of each status the first ones, and of the feasible
       those with the widest gaps. <code>summary.csv</code> lists them all.`;
   const pictured = new Set(digest.details.map(({ row }) => row.index));
   return (
@@ -91,7 +90,7 @@ export function histogramSection(digest: Digest): Content {
   if (positive < MIN_FOR_HISTOGRAM || Object.keys(digest.bins).length < 2) return null;
   const others = instanceCount(digest) - positive;
   return html`<section class="card"><h2>Lifetimes</h2><p class="caption">How many instances reach each lifetime.
-    ${others > 0 && `Left out: ${plural(others, 'instance')} without a deployment.`}</p>${histogramChart(digest.bins)}</section>`;
+    ${others > 0 && `Left out: ${counted(others, 'instance')} without a deployment.`}</p>${histogramChart(digest.bins)}</section>`;
 }
 
 /** The pictured instances, each folded but the first. */
@@ -101,7 +100,7 @@ export function detailSections(digest: Digest): Content {
   const all = instanceCount(digest);
   const leftOut =
     details.length < all &&
-    html`<p class="caption">${count(details.length)} of ${plural(all, 'instance')}. To draw another that has an answer, run
+    html`<p class="caption">${grouped(details.length)} of ${counted(all, 'instance')}. To draw another that has an answer, run
       <code>picket report FILE RESULTS --instance ID</code>.</p>`;
   return html`<h2>In detail</h2>${leftOut}${details.map(
     ({ row, detail }, i) => html`<details class="card"${i === 0 && html` open`}>

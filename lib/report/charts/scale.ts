@@ -1,4 +1,4 @@
-import { figure } from './text.js';
+import { figure } from '../page/text.js';
 
 /**
  * Maps values to positions from 0 to 1. Charts are drawn in these positions, since lifetimes span far more than the

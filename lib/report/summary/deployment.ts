@@ -1,11 +1,11 @@
-import { type Problem, sensorId } from '../model/problem.js';
-import type { Deployment } from '../model/result.js';
-import { clip } from './text.js';
+import { type Problem, sensorId } from '../../model/problem.js';
+import type { Deployment } from '../../model/result.js';
+import { clip } from '../page/text.js';
 
 export const MAX_LANES = 40;
 const CLOSE_UP_LANES = 24;
 const MAX_FIRST_TO_DIE = 6;
-const STRETCHES = 60;
+const SLICES = 60;
 /** Sensors that run out within this fraction of the first count as dying with it. */
 const TIE = 1e-6;
 
@@ -29,7 +29,7 @@ export interface SensorView extends Energy {
 }
 
 /** One of the equal stretches into which the barrier is cut to picture a large fleet. */
-export interface Stretch {
+export interface Slice {
   starting: number;
   /** Sensors that end up here and sense. The other fields describe these. */
   sensing: number;
@@ -39,7 +39,7 @@ export interface Stretch {
 }
 
 /** A deployment boiled down to a size that does not depend on the number of sensors. */
-export interface Plan {
+export interface DeploymentSummary {
   on: number;
   moved: number;
   dyingFirst: number;
@@ -48,7 +48,7 @@ export interface Plan {
   lanes: SensorView[];
   firstToDie: SensorView[];
   /** Null when `lanes` holds every sensor. */
-  stretches: Stretch[] | null;
+  stretches: Slice[] | null;
 }
 
 /** The indices of the `most` smallest finite keys, in ascending order of key. */
@@ -65,13 +65,12 @@ function smallest(n: number, most: number, key: (i: number) => number): number[]
   return trim().map(([, i]) => i);
 }
 
-function cutIntoStretches({ x, length }: Problem, { y, radius }: Deployment): Stretch[] {
+function cutIntoSlices({ x, length }: Problem, { y, radius }: Deployment): Slice[] {
   const stretches = Array.from(
-    { length: STRETCHES },
-    (): Stretch => ({ starting: 0, sensing: 0, move: [0, 0, 0], radius: [0, 0, 0] }),
+    { length: SLICES },
+    (): Slice => ({ starting: 0, sensing: 0, move: [0, 0, 0], radius: [0, 0, 0] }),
   );
-  const at = (point: number) =>
-    stretches[Math.max(0, Math.min(STRETCHES - 1, Math.floor((point / length) * STRETCHES)))];
+  const at = (point: number) => stretches[Math.max(0, Math.min(SLICES - 1, Math.floor((point / length) * SLICES)))];
   const widen = (range: [number, number, number], value: number, seen: number) => {
     if (seen === 1 || value < range[0]) range[0] = value;
     if (seen === 1 || value > range[2]) range[2] = value;
@@ -88,17 +87,17 @@ function cutIntoStretches({ x, length }: Problem, { y, radius }: Deployment): St
   return stretches;
 }
 
-export function describePlan(problem: Problem, deployment: Deployment, lifetime: number): Plan {
+export function summarizeDeployment(problem: Problem, deployment: Deployment, lifetime: number): DeploymentSummary {
   const { x, battery, moveCost, senseCost, alpha } = problem;
   const { y, radius } = deployment;
   const n = x.length;
   const fare = (i: number) => (y[i] === x[i] || moveCost === Infinity ? 0 : moveCost * Math.abs(y[i] - x[i]));
-  const power = radius.map((r) => senseCost * r ** alpha);
-  const lasts = power.map((draw, i) => (draw > 0 ? Math.max(0, battery[i] - fare(i)) / draw : Infinity));
+  const draws = radius.map((r) => senseCost * r ** alpha);
+  const lasts = draws.map((draw, i) => (draw > 0 ? Math.max(0, battery[i] - fare(i)) / draw : Infinity));
   const tied = lasts.reduce((a, b) => Math.min(a, b), Infinity) * (1 + TIE);
   const diesFirst = (i: number) => lasts[i] < Infinity && lasts[i] <= tied;
   const spend = (i: number): Energy => {
-    const [moving, sensing] = [fare(i), power[i] * lifetime];
+    const [moving, sensing] = [fare(i), draws[i] * lifetime];
     return { moving, sensing, left: Math.max(0, battery[i] - moving - sensing) };
   };
   const view = (i: number): SensorView => ({
@@ -134,6 +133,6 @@ export function describePlan(problem: Problem, deployment: Deployment, lifetime:
     ...totals,
     lanes: shown.sort((i, j) => y[i] - y[j] || i - j).map(view),
     firstToDie: first.map(view),
-    stretches: isSmall ? null : cutIntoStretches(problem, deployment),
+    stretches: isSmall ? null : cutIntoSlices(problem, deployment),
   };
 }

@@ -11,11 +11,8 @@ export function clip(text: string, most: number): string {
   return [start, end].join('…');
 }
 
-export const printable = (text: string): string => text.replace(UNPRINTABLE, '\ufffd');
-
-export const count = (value: number): string => value.toLocaleString('en-US');
-
-export const plural = (value: number, noun: string): string => `${count(value)} ${noun}${value === 1 ? '' : 's'}`;
+/** The text with each such character replaced. A page has no use for the escapes that a terminal is shown. */
+export const legible = (text: string): string => text.replace(UNPRINTABLE, '\ufffd');
 
 /** A number to a few significant digits, in plain notation while that stays short. */
 export function figure(value: number, digits = 4): string {

@@ -1,7 +1,7 @@
-import type { Problem } from '../model/problem.js';
-import type { Answer, Status } from '../model/result.js';
-import { solveProblem } from '../solver/solve.js';
-import { describePlan, type Plan } from './plan.js';
+import type { Problem } from '../../model/problem.js';
+import type { Answer, Status } from '../../model/result.js';
+import { solveProblem } from '../../solver/solve.js';
+import { type DeploymentSummary, summarizeDeployment } from './deployment.js';
 
 const EARLY_ROUNDS = 6;
 const LATE_ROUNDS = 6;
@@ -28,7 +28,7 @@ export interface Detail {
   radii: 'fixed' | 'variable';
   /** False when the answer has no deployment, so that `plan` shows the sensors idle where they start. */
   isDeployed: boolean;
-  plan: Plan;
+  plan: DeploymentSummary;
   ifNobodyMoved: Alternative;
   ifMovingWereFree: Alternative;
   /** The first rounds of the search, in which the bracket visibly shrinks, then evenly spaced ones up to the last. */
@@ -61,7 +61,7 @@ export function describeInstance(problem: Problem, answer: Answer): Detail {
     order: problem.order === 'free' ? 'free' : 'given',
     radii: problem.radius === null ? 'variable' : 'fixed',
     isDeployed: answer.deployment !== undefined,
-    plan: describePlan(problem, deployment, answer.lifetime ?? 0),
+    plan: summarizeDeployment(problem, deployment, answer.lifetime ?? 0),
     ifNobodyMoved: alternative(problem, answer, Infinity),
     ifMovingWereFree: alternative(problem, answer, 0),
     rounds: sampleRounds(answer.brackets ?? []),

@@ -2,10 +2,10 @@ import { BarChart, CustomChart, type CustomSeriesOption, LineChart, type LineSer
 import { GridComponent } from 'echarts/components';
 import { type EChartsCoreOption, init, use } from 'echarts/core';
 import { SVGRenderer } from 'echarts/renderers';
-import { html, Markup } from './html.js';
+import { html, Markup } from '../page/markup.js';
+import { COLORS, FONT } from '../page/style.js';
+import { legible } from '../page/text.js';
 import type { Scale } from './scale.js';
-import { COLORS, FONT } from './style.js';
-import { printable } from './text.js';
 
 use([BarChart, CustomChart, LineChart, GridComponent, SVGRenderer]);
 
@@ -85,7 +85,7 @@ export function rowAxis(labels: string[], position: 'left' | 'right' = 'left'): 
     data: labels.map((_, row) => String(row)),
     axisLine: { show: false, onZero: false },
     axisTick: { show: false },
-    axisLabel: { ...LABEL, interval: 0, formatter: (row: string) => printable(labels[Number(row)]) },
+    axisLabel: { ...LABEL, interval: 0, formatter: (row: string) => legible(labels[Number(row)]) },
   };
 }
 
