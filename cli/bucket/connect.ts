@@ -1,7 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { ListObjectsV2Command } from '@aws-sdk/client-s3';
-import { type Connection, LOCAL_BUCKET, LOCAL_REGION, s3Client } from '../../lib/aws/clients.js';
-import { httpStatus } from '../../lib/aws/faults.js';
+import { type Connection, httpStatus, LOCAL_BUCKET, LOCAL_REGION, s3Client } from '../../lib/aws/clients.js';
 import { S3Store } from '../../lib/aws/s3-store.js';
 import { InputError } from '../../lib/model/input-error.js';
 import type { Store } from '../../lib/pipeline/ports.js';

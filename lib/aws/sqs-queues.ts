@@ -6,8 +6,8 @@ import {
   type SQSClient,
 } from '@aws-sdk/client-sqs';
 import type { DeadLetter, QueueName, Queues } from '../pipeline/ports.js';
+import { backOff, MAX_TRIES } from './clients.js';
 import { failedUploads } from './events.js';
-import { backOff, MAX_TRIES } from './faults.js';
 
 export interface QueueUrls {
   jobs: Record<QueueName, string>;

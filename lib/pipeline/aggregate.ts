@@ -3,17 +3,16 @@ import type { Entry, Problem } from '../model/problem.js';
 import { type Answer, unanswered } from '../model/result.js';
 import { conclude, isSettled, mergeRound, openBracket } from '../solver/search.js';
 import { assemble } from './assemble.js';
-import { type Metered, meter, sendRequests } from './billing/meter.js';
-import { totalUsage } from './billing/prices.js';
+import { type Metered, meter, sendRequests, totalUsage } from './billing.js';
 import { solverFault } from './faults.js';
 import { decodeMessage, type Round } from './messages.js';
 import { mapAll, together } from './parallel.js';
 import type { Context, Delivery } from './ports.js';
 import { keys } from './storage/keys.js';
 import { exists, mustRead, step } from './storage/objects.js';
-import { previousVerdict, type Report, type Slot, type Verdict } from './storage/records.js';
+import { type ProbeReport, previousVerdict, type Slot, type Verdict } from './storage/records.js';
 import { loadShard, writeShard } from './storage/shard.js';
-import { followVerdict } from './transitions.js';
+import { afterVerdict } from './transitions.js';
 
 const CANCELLED = 'the run was cancelled before this instance was solved';
 
@@ -43,7 +42,7 @@ function mergeAll(
   at: Round,
   entries: Entry[],
   known: Slot[],
-  reports: Report[],
+  reports: ProbeReport[],
   cancelled: boolean,
 ): Merged[] {
   return entries.map(({ problem }, i): Merged => {
@@ -76,7 +75,7 @@ async function decide(context: Metered, at: Round, writer: string): Promise<Verd
   ]);
   const abandoned = previous?.next === 'abandon' ? previous.cause : undefined;
   const probes = Array.from({ length: abandoned === undefined ? at.probes : 0 }, (_, probe) => probe);
-  const reports = await mapAll(probes, (probe) => mustRead<Report>(store, keys.report(at, probe)));
+  const reports = await mapAll(probes, (probe) => mustRead<ProbeReport>(store, keys.report(at, probe)));
   const known = abandoned === undefined ? (previous?.slots ?? []) : [{ error: abandoned }];
   // Making a generated instance only to fail it would spend on a cancelled run, and may be what killed its jobs.
   const untouched = cancelled && known.length === 0 && reports.every((report) => report.slots.length === 0);
@@ -115,6 +114,6 @@ export async function aggregate(context: Context, delivery: Delivery): Promise<v
     keys.verdict(message.at),
     delivery.id,
     () => decide(metered, message.at, delivery.id),
-    (verdict) => followVerdict(context, message.at, verdict),
+    (verdict) => afterVerdict(context, message.at, verdict),
   );
 }

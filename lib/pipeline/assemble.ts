@@ -1,11 +1,10 @@
 import { type Digest, mergeDigest, newDigest } from '../report/digest.js';
-import type { Metered } from './billing/meter.js';
-import { dollars, PRICES, totalUsage, type Usage } from './billing/prices.js';
+import { dollars, type Metered, TARIFF, totalUsage, type Usage } from './billing.js';
 import { mapAhead, mapAll, REQUESTS_AT_ONCE } from './parallel.js';
 import type { Monitor, Store } from './ports.js';
 import { keys, nameOf } from './storage/keys.js';
 import { exists, mustRead, read, readAll } from './storage/objects.js';
-import type { Finish, Plan, RunRecord, ShardState, ShardText } from './storage/records.js';
+import type { Finish, RunPlan, RunRecord, ShardState, ShardText } from './storage/records.js';
 import { endRun } from './storage/runs.js';
 import { CSV_TYPE, LINE_FILES, toChunks } from './storage/shard.js';
 import { finishedShards, instancesIn } from './transitions.js';
@@ -33,7 +32,7 @@ interface RunFile {
   body(): AsyncIterable<Uint8Array>;
 }
 
-async function gather(store: Store, run: string, plan: Plan): Promise<Gathered> {
+async function gather(store: Store, run: string, plan: RunPlan): Promise<Gathered> {
   const shards = await finishedShards(store, run);
   if (instancesIn(shards) !== plan.instances) throw new Error(`The shards of run ${run} do not add up to its plan`);
   const digest = newDigest(plan.sweep === undefined ? 'batch' : 'sweep');
@@ -76,7 +75,7 @@ function lineFiles(store: Store, texts: ShardText[]): RunFile[] {
 }
 
 /** The files made from the digest. Their code is loaded only here, by the one invocation of a run that needs it. */
-async function digestFiles(monitor: Monitor, name: string, plan: Plan, digest: Digest): Promise<RunFile[]> {
+async function digestFiles(monitor: Monitor, name: string, plan: RunPlan, digest: Digest): Promise<RunFile[]> {
   const sweep = plan.sweep && (await import('../sweeps/sweep.js')).parseSweep(plan.sweep.spec, plan.sweep.defaults);
   const report: RunFile = {
     name: 'report.html',
@@ -110,7 +109,7 @@ export async function assemble(context: Metered, run: string): Promise<void> {
   const { store, settings, monitor } = context;
   const record = await read<RunRecord>(store, keys.open(run));
   if (record === null) return;
-  const plan = await mustRead<Plan>(store, keys.plan(run));
+  const plan = await mustRead<RunPlan>(store, keys.plan(run));
   const { texts, digest, usage, rounds, probeJobs } = await gather(store, run, plan);
   const files = [...lineFiles(store, texts), ...(await digestFiles(monitor, nameOf(record.input.key), plan, digest))];
   await mapAll(files, async ({ name, type, body }) => {
@@ -134,7 +133,7 @@ export async function assemble(context: Metered, run: string): Promise<void> {
       ...used,
       gbSeconds: Number(used.gbSeconds.toFixed(3)),
       dollars: Number(dollars(used, settings.architecture).toPrecision(4)),
-      pricesAsOf: PRICES.asOf,
+      pricesAsOf: TARIFF.asOf,
     },
   });
 }

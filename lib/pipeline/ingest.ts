@@ -1,17 +1,17 @@
-import { type Metered, meter } from './billing/meter.js';
+import { type Metered, meter } from './billing.js';
 import { planInput, planRetry } from './planning/plan.js';
 import type { Context, StoredObject, Upload } from './ports.js';
 import { keys, PREFIXES } from './storage/keys.js';
 import { commit, mustRead, read } from './storage/objects.js';
-import type { Plan, Rejection, RunRecord } from './storage/records.js';
+import type { Rejection, RunPlan, RunRecord } from './storage/records.js';
 import { closeRun, openRun, readRequest, recordOf } from './storage/runs.js';
 import { type RunStatus, readStatus } from './storage/status.js';
-import { followPlan } from './transitions.js';
+import { afterPlan } from './transitions.js';
 
 /** An input may come back while its run is being rejected as replaced, and that may happen again. */
 const MAX_COMEBACKS = 3;
 
-async function makePlan(context: Metered, record: RunRecord, inHand?: StoredObject): Promise<Plan | Rejection> {
+async function makePlan(context: Metered, record: RunRecord, inHand?: StoredObject): Promise<RunPlan | Rejection> {
   const { store } = context;
   const { run, input, retryOf } = record;
   if (retryOf !== undefined && (await readStatus(store, input.key, retryOf))?.state === 'done') {
@@ -38,9 +38,10 @@ async function start(context: Metered, record: RunRecord, inHand?: StoredObject)
   await openRun(context, record);
   const key = keys.plan(record.run);
   const plan =
-    (await read<Plan | Rejection>(store, key)) ?? (await commit(store, key, await makePlan(context, record, inHand)));
+    (await read<RunPlan | Rejection>(store, key)) ??
+    (await commit(store, key, await makePlan(context, record, inHand)));
   // A rejection sends nothing, so whoever sees it may carry it out.
-  if ('error' in plan || plan.writer === context.requestId) await followPlan(context, record, plan);
+  if ('error' in plan || plan.writer === context.requestId) await afterPlan(context, record, plan);
   return 'error' in plan && plan.replaced === true;
 }
 

@@ -1,13 +1,13 @@
-import type { Span } from './storage/keys.js';
+import type { InstanceRange } from './storage/keys.js';
 import { checkVersion, STORED_VERSION } from './storage/objects.js';
 
 /** Where a shard's instances are stored. The halves of a shard, and its retry, keep reading the same pack. */
-export interface PackName extends Span {
+export interface PackName extends InstanceRange {
   run: string;
 }
 
 /** One round of one shard. */
-export interface Round extends Span {
+export interface Round extends InstanceRange {
   run: string;
   round: number;
   /** Probe jobs per round. */

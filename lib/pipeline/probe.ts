@@ -1,15 +1,15 @@
 import type { Problem } from '../model/problem.js';
 import { isSettled, openBracket, probe as search } from '../solver/search.js';
-import { type Metered, meter } from './billing/meter.js';
+import { type Metered, meter } from './billing.js';
 import { solverFault } from './faults.js';
 import { decodeMessage, type ProbeMessage } from './messages.js';
 import { together } from './parallel.js';
 import type { Context, Delivery } from './ports.js';
 import { keys } from './storage/keys.js';
 import { exists, step } from './storage/objects.js';
-import { previousVerdict, type Report, type Slot } from './storage/records.js';
+import { type ProbeReport, previousVerdict, type Slot } from './storage/records.js';
 import { loadShard } from './storage/shard.js';
-import { followReport } from './transitions.js';
+import { afterProbe } from './transitions.js';
 
 /** The share of an invocation's time that a search may take; the rest is for overrun, and for writing the report. */
 const SEARCH_SHARE = 0.6;
@@ -38,7 +38,7 @@ function searchAll(context: Context, message: ProbeMessage, problems: (Problem |
   });
 }
 
-async function makeReport(context: Metered, message: ProbeMessage, writer: string): Promise<Report> {
+async function makeProbeReport(context: Metered, message: ProbeMessage, writer: string): Promise<ProbeReport> {
   const { store } = context;
   const { at } = message;
   let slots: Slot[] = [];
@@ -59,7 +59,7 @@ export async function probe(context: Context, delivery: Delivery): Promise<void>
     metered.store,
     keys.report(message.at, message.probe),
     delivery.id,
-    () => makeReport(metered, message, delivery.id),
-    () => followReport(context, message.at, delivery.id),
+    () => makeProbeReport(metered, message, delivery.id),
+    () => afterProbe(context, message.at, delivery.id),
   );
 }

@@ -5,7 +5,7 @@ import { collect } from './parallel.js';
 import type { Context, Store } from './ports.js';
 import { keys, parseFinished } from './storage/keys.js';
 import { type Commit, commit, create, read } from './storage/objects.js';
-import { firstRounds, type Plan, type Rejection, type RunRecord, type Verdict } from './storage/records.js';
+import { firstRounds, type Rejection, type RunPlan, type RunRecord, type Verdict } from './storage/records.js';
 import { rejectRun } from './storage/runs.js';
 import { advanceStatus } from './storage/status.js';
 
@@ -39,7 +39,7 @@ async function claim(store: Store, key: string, writer: string): Promise<boolean
   return (await commit<Commit>(store, key, { writer })).writer === writer;
 }
 
-export async function followPlan(context: Context, record: RunRecord, plan: Plan | Rejection): Promise<void> {
+export async function afterPlan(context: Context, record: RunRecord, plan: RunPlan | Rejection): Promise<void> {
   if ('error' in plan) return rejectRun(context, record, plan);
   const { instances, notices, shards } = plan;
   await advanceStatus(context.store, record.input.key, record.run, context.now(), (status) =>
@@ -55,7 +55,7 @@ export async function missingProbes(store: Store, at: Round): Promise<number[]> 
 }
 
 /** The round's last report calls the aggregator, so that it runs once and not k times. */
-export async function followReport(context: Context, at: Round, writer: string): Promise<void> {
+export async function afterProbe(context: Context, at: Round, writer: string): Promise<void> {
   if (at.probes > 1) {
     if ((await missingProbes(context.store, at)).length > 0) return;
     if (!(await claim(context.store, keys.ready(at), writer))) return;
@@ -74,7 +74,7 @@ async function openShardFollows(store: Store, at: Round): Promise<boolean> {
   return next < at.total;
 }
 
-async function followFinish(context: Context, at: Round, writer: string): Promise<void> {
+async function afterFinish(context: Context, at: Round, writer: string): Promise<void> {
   const { store } = context;
   await create(store, keys.finished(at), {});
   const record = await read<RunRecord>(store, keys.open(at.run));
@@ -93,7 +93,7 @@ async function followFinish(context: Context, at: Round, writer: string): Promis
   }
 }
 
-export function followVerdict(context: Context, at: Round, verdict: Verdict): Promise<void> {
+export function afterVerdict(context: Context, at: Round, verdict: Verdict): Promise<void> {
   const next = { ...at, round: at.round + 1 };
   switch (verdict.next) {
     case 'probe':
@@ -103,6 +103,6 @@ export function followVerdict(context: Context, at: Round, verdict: Verdict): Pr
     case 'abandon':
       return requestVerdict(context, next);
     case 'finish':
-      return followFinish(context, at, verdict.writer);
+      return afterFinish(context, at, verdict.writer);
   }
 }

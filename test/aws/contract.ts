@@ -1,7 +1,7 @@
 import { ReceiveMessageCommand, SendMessageCommand } from '@aws-sdk/client-sqs';
 import { expect, test } from 'vitest';
 import { failureRecord } from '../../infra/local/events.js';
-import { PART_BYTES } from '../../lib/aws/s3-write.js';
+import { PART_BYTES } from '../../lib/aws/s3-store.js';
 import { collect } from '../../lib/pipeline/parallel.js';
 import { readAll } from '../../lib/pipeline/storage/objects.js';
 

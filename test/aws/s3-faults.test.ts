@@ -1,7 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
-import { S3Store } from '../../lib/aws/s3-store.js';
-import { PART_BYTES } from '../../lib/aws/s3-write.js';
+import { PART_BYTES, S3Store } from '../../lib/aws/s3-store.js';
 import { commit, read, readAll } from '../../lib/pipeline/storage/objects.js';
 import { exchange, hang, loseReply, pass, s3Error, send, stopAfter } from './proxy.js';
 import { startRig } from './rig.js';

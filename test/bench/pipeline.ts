@@ -6,14 +6,15 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { builtPath } from '../../infra/paths.js';
 import type { Result } from '../../lib/model/result.js';
-import { dollars, totalUsage } from '../../lib/pipeline/billing/prices.js';
+import { dollars, totalUsage } from '../../lib/pipeline/billing.js';
 import type { RunStatus } from '../../lib/pipeline/storage/status.js';
 import { inFolder } from '../limits/measure.js';
 import { count, money, orderedBatch, printTable } from './pipeline/fleets.js';
+import { sized } from './size.js';
 
-const INSTANCES = 20_000;
+const INSTANCES = sized(20_000, 50);
 const SENSORS = 50;
-const REPEATS = 5;
+const REPEATS = sized(5, 1);
 /** One job: an invocation, its message sent, received and deleted, and one write. Its function time is left out. */
 const BISECTION_STEP = totalUsage({ invocations: 1, sqsRequests: 3, s3Writes: 1 });
 

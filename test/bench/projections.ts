@@ -2,17 +2,18 @@ import assert from 'node:assert/strict';
 import { SIZING } from '../../lib/pipeline/settings.js';
 import { loadBundled } from '../sim/bundle.js';
 import { count, money, printTable } from './pipeline/fleets.js';
+import { sized } from './size.js';
 
 type Simulator = typeof import('./pipeline/project.js');
 
-const INSTANCES = 1_000_000;
+const INSTANCES = sized(1_000_000, 200);
 /**
  * Each shard holds a quarter of its instances and counts four times over, which keeps the number of shards and jobs.
  * Fixed costs and pauses for garbage collection are magnified with it, so it is kept small.
  */
 const SCALE = 4;
 const EASY = { family: 'scatter', sensors: 50, moveCost: 2, alpha: 2, order: 'given' };
-const HARD = { family: 'scatter', sensors: 200, moveCost: 2, alpha: 2, radii: 'variable', timeLimit: 10 };
+const HARD = { family: 'scatter', sensors: 200, moveCost: 2, alpha: 2, radii: 'variable', timeLimit: sized(10, 0.05) };
 
 async function manyInstances({ project }: Simulator): Promise<void> {
   const rows = [];
@@ -58,7 +59,7 @@ async function oneHardInstance({ project }: Simulator): Promise<void> {
 /** Time and cost on AWS, projected by the simulation. */
 export async function run(): Promise<void> {
   const simulator = await loadBundled<Simulator>('test/bench/pipeline/project.ts');
-  await simulator.project(JSON.stringify({ sweep: { ...EASY, seeds: 5000 } }), {});
+  await simulator.project(JSON.stringify({ sweep: { ...EASY, seeds: sized(5000, 10) } }), {});
   console.log(`${simulator.ASSUMED}\n`);
   await manyInstances(simulator);
   await oneHardInstance(simulator);

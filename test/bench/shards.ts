@@ -2,8 +2,9 @@ import assert from 'node:assert/strict';
 import { SIZING } from '../../lib/pipeline/settings.js';
 import { loadBundled } from '../sim/bundle.js';
 import { count, money, printTable } from './pipeline/fleets.js';
+import { sized } from './size.js';
 
-const INSTANCES = 20_000;
+const INSTANCES = sized(20_000, 40);
 const CONCURRENCY = 10;
 const SWEEP = { family: 'scatter', sensors: 50, moveCost: 2, alpha: 2, order: 'given', deployments: true };
 
@@ -14,7 +15,7 @@ export async function run(): Promise<void> {
   );
   const { deployments, ...sweep } = SWEEP;
   const spec = (seeds: number) => JSON.stringify({ sweep: { ...sweep, seeds, deployments } });
-  await project(spec(5000), {});
+  await project(spec(INSTANCES / 4), {});
   const choices = [0.1, 0.3, 1, 3].map((shardSeconds) => ({ shardSeconds, probes: SIZING.probes }));
   choices.push(...[1, 4].map((probes) => ({ shardSeconds: SIZING.shardSeconds, probes })));
   const rows = [];

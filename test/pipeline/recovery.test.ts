@@ -3,7 +3,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { cancelRun, retryRun } from '../../lib/pipeline/client.js';
 import { DAY_MS, RETRY_DAYS } from '../../lib/pipeline/settings.js';
 import { keys } from '../../lib/pipeline/storage/keys.js';
-import type { Report } from '../../lib/pipeline/storage/records.js';
+import type { ProbeReport } from '../../lib/pipeline/storage/records.js';
 import { openRun } from '../../lib/pipeline/storage/runs.js';
 import { renderReport } from '../../lib/report/render.js';
 import { allRuns, checkDone, latestRun, linesOf, resultsOf } from '../sim/checks.js';
@@ -93,6 +93,10 @@ describe('the scheduled step', () => {
 });
 
 describe('a job that keeps failing', () => {
+  function searchedRanges(cloud: SimCloud, run: string): string[] {
+    return [...new Set(probeRounds(cloud).flatMap((at) => (at.run === run ? [`${at.first}-${at.end}`] : [])))];
+  }
+
   async function poisonedRun() {
     const cloud = new SimCloud();
     poison(cloud, 5);
@@ -120,15 +124,24 @@ describe('a job that keeps failing', () => {
     expect(retry.retryOf).toBe(status.run);
     expect(allRuns(cloud)).toHaveLength(2);
     expect(latestRun(cloud, ref.key).run).toBe(retry.run);
-    const spans = probeRounds(cloud).flatMap(({ run, first, end }) => (run === retry.run ? [`${first}-${end}`] : []));
-    expect(new Set(spans)).toEqual(new Set(['5-6']));
+    expect(searchedRanges(cloud, retry.run)).toEqual(['5-6']);
     await expect(retryRun(cloud.store, { ...ref, run: retry.run })).rejects.toThrow(/no failed instances/);
   });
 
-  it('is solved afresh when its work files are too old to build on', async () => {
+  it.each([
+    ['alone while its work files are young enough', RETRY_DAYS - 1, ['5-6']],
+    ['with all the others when its work files are too old to build on', RETRY_DAYS + 1, ['0-8']],
+  ])('is solved %s', async (_, days, searched) => {
     const { cloud, ref } = await poisonedRun();
     cloud.triggers.ticking = false;
-    cloud.clock.now += (RETRY_DAYS + 1) * DAY_MS;
+    cloud.clock.now += days * DAY_MS;
+    const retry = await finish(cloud, retryRun(cloud.store, ref));
+    checkDone(cloud, retry, EXPECTED);
+    expect(searchedRanges(cloud, retry.run)).toEqual(searched);
+  });
+
+  it('is solved afresh when its work files are gone', async () => {
+    const { cloud, ref } = await poisonedRun();
     for (const key of cloud.store.keys('work/')) await cloud.store.delete(key);
     checkDone(cloud, await finish(cloud, retryRun(cloud.store, ref)), EXPECTED);
   });
@@ -187,7 +200,7 @@ describe('a cancel', () => {
     const retry = await finish(cloud, retryRun(cloud.store, ref));
     checkDone(cloud, retry, await solveFile(text));
     const [at] = probeRounds(cloud).filter(({ run }) => run === retry.run);
-    expect(cloud.store.json<Report>(keys.report(at, 0))?.slots.slice(0, 2)).toEqual([{}, {}]);
+    expect(cloud.store.json<ProbeReport>(keys.report(at, 0))?.slots.slice(0, 2)).toEqual([{}, {}]);
   });
 
   it('holds when it comes before the run has begun', async () => {

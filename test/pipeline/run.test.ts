@@ -1,10 +1,10 @@
 import './plain-report.js';
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { dollars, totalUsage } from '../../lib/pipeline/billing/prices.js';
+import { dollars, totalUsage } from '../../lib/pipeline/billing.js';
 import { FUNCTIONS } from '../../lib/pipeline/settings.js';
 import { keys } from '../../lib/pipeline/storage/keys.js';
-import type { Plan, Verdict } from '../../lib/pipeline/storage/records.js';
+import type { RunPlan, Verdict } from '../../lib/pipeline/storage/records.js';
 import { allRuns, checkDone, latestRun, resultsOf } from '../sim/checks.js';
 import { SimCloud } from '../sim/cloud.js';
 import { solveFile } from '../sim/inputs.js';
@@ -82,7 +82,7 @@ describe('a hard instance', () => {
     const cloud = new SimCloud();
     const text = fleets(2) + hardFleet('hard', 30, { timeLimit: 0.01 }) + fleets(4).split('\n').slice(2).join('\n');
     const { run } = await finish(cloud, upload(cloud, 'a.jsonl', text));
-    const shards = cloud.store.json<Plan>(keys.plan(run))?.shards;
+    const shards = cloud.store.json<RunPlan>(keys.plan(run))?.shards;
     expect(shards?.map(({ first, end }) => `${first}-${end}`)).toEqual(['0-2', '2-3', '3-5']);
   });
 

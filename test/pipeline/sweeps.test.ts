@@ -1,7 +1,7 @@
 import './plain-report.js';
 import { describe, expect, it } from 'vitest';
 import { cancelRun, retryRun } from '../../lib/pipeline/client.js';
-import { estimateRun } from '../../lib/pipeline/planning/estimate.js';
+import { estimateRun } from '../../lib/pipeline/planning/planner.js';
 import { type GeneratedSweep, parseSweep } from '../../lib/sweeps/sweep.js';
 import { allRuns, checkDone, latestRun, linesOf, resultsOf } from '../sim/checks.js';
 import { SimCloud, START } from '../sim/cloud.js';

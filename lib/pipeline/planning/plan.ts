@@ -1,23 +1,21 @@
 import { InputError } from '../../model/input-error.js';
 import type { Entry } from '../../model/problem.js';
-import { type Metered, sendRequests } from '../billing/meter.js';
-import { totalUsage, type Usage } from '../billing/prices.js';
+import { type Metered, sendRequests, totalUsage, type Usage } from '../billing.js';
 import { mapAll } from '../parallel.js';
 import type { StoredObject } from '../ports.js';
 import { DAY_MS, RETRY_DAYS } from '../settings.js';
-import { keys, type Span } from '../storage/keys.js';
+import { type InstanceRange, keys } from '../storage/keys.js';
 import { create, mustRead, read } from '../storage/objects.js';
 import { encodePack, type Output } from '../storage/pack.js';
-import type { Finish, Plan, PlannedShard, Rejection, RunRecord, Verdict } from '../storage/records.js';
+import type { Finish, PlannedShard, Rejection, RunPlan, RunRecord, Verdict } from '../storage/records.js';
 import { inputOf } from '../storage/runs.js';
 import { finishedShards } from '../transitions.js';
-import { refusalOf } from './estimate.js';
-import { Planner } from './planner.js';
+import { Planner, refusalOf } from './planner.js';
 import { type Source, SourceReader } from './source.js';
 
 const REPLACED = 'The input was replaced or deleted before it had been read.';
 
-interface Pack extends Span {
+interface Pack extends InstanceRange {
   bytes: Uint8Array;
 }
 
@@ -75,7 +73,7 @@ export async function planInput(
   context: Metered,
   { run, input }: RunRecord,
   object: StoredObject | null,
-): Promise<Plan | Rejection> {
+): Promise<RunPlan | Rejection> {
   const writer = context.requestId;
   if (object === null || inputOf(input.key, object).fingerprint !== input.fingerprint) {
     return { writer, error: REPLACED, replaced: true };
@@ -104,9 +102,9 @@ export async function planInput(
  * Any other starts from the brackets that were settled, so only its failed instances are searched again.
  * Null when the old run's files are too close to expiry. `started` is the same for every try, so that they all agree.
  */
-export async function planRetry(context: Metered, run: string, old: string, started: number): Promise<Plan | null> {
+export async function planRetry(context: Metered, run: string, old: string, started: number): Promise<RunPlan | null> {
   const { store, requestId: writer } = context;
-  const plan = await read<Plan>(store, keys.plan(old));
+  const plan = await read<RunPlan>(store, keys.plan(old));
   if (plan === null || started - plan.since > RETRY_DAYS * DAY_MS) return null;
   const fresh = { writer, strikes: 0, probeJobs: 0, usage: totalUsage() };
   const planned = await mapAll(await finishedShards(store, old), async (shard): Promise<PlannedShard[]> => {

@@ -3,8 +3,9 @@ import { LIMITS } from '../../model/limits.js';
 import type { Entry } from '../../model/problem.js';
 import { estimateWork } from '../../solver/method.js';
 import type { GeneratedSweep } from '../../sweeps/sweep.js';
-import { SIZING, type Sizing } from '../settings.js';
-import type { Span } from '../storage/keys.js';
+import { dollars, sendRequests, TARIFF, totalUsage, type Usage } from '../billing.js';
+import { DEFAULT_SETTINGS, FUNCTIONS, type Settings, SIZING, type Sizing } from '../settings.js';
+import type { InstanceRange } from '../storage/keys.js';
 
 /** What it takes to load, check and write an instance, beside solving it. */
 const HANDLING_SECONDS = { instance: 60e-6, sensor: 2e-6, character: 20e-9 };
@@ -26,7 +27,7 @@ export interface Load {
   probes: number;
 }
 
-export type LoadedShard = Span & Load;
+export type LoadedShard = InstanceRange & Load;
 
 /** Cuts a stream of instances into shards of about equal work, keeping their order. */
 export class Planner {
@@ -98,4 +99,103 @@ export class Planner {
 function fits(shard: Load, load: Load, seconds: number, handlingSeconds: number): boolean {
   const handling = shard.handlingSeconds + load.handlingSeconds;
   return handling <= handlingSeconds && handling + shard.searchSeconds + load.searchSeconds <= seconds;
+}
+
+export type Range = [low: number, high: number];
+
+/** What a run would take on AWS. The low end has every search end early; the high end has none do so. */
+export interface Estimate {
+  instances: number;
+  sensors: number;
+  shards: number;
+  /** Probe jobs. */
+  jobs: Range;
+  /** Requests to S3 and SQS. */
+  requests: Range;
+  dollars: Range;
+  /** Function time at the high end, which is what `maxRunHours` caps. */
+  worstCaseHours: number;
+  pricesAsOf: string;
+}
+
+/** A function's wait for its requests to S3 and SQS. An assumption, not a measurement. */
+const WAIT_SECONDS: Range = [0.05, 0.5];
+/** How far the planner's figures for easy work may be off, either way. */
+const SPEED: Range = [0.3, 2];
+/** Bits between a first bracket and the default tolerance. */
+const SEARCH_BITS = 45;
+/** Rounds that a hard instance takes beyond those that its time limit forces. */
+const HARD_ROUNDS = 8;
+/** Opening a run, planning it, assembling it and closing it, apart from what grows with its shards. */
+const PER_RUN: Partial<Usage> = { invocations: 2, s3Writes: 13, s3Reads: 28, sqsRequests: 3 };
+/** A sensor's share of the run's files, which pass through S3 in parts of some megabytes. */
+const REQUESTS_PER_SENSOR = 160 / 4e6;
+
+function roundsOf(shard: LoadedShard, end: 0 | 1, turnSeconds: number): number {
+  if (end === 0) return 1;
+  const turns = Math.ceil((shard.searchSeconds * (shard.hard ? 1 : SPEED[1])) / turnSeconds);
+  const steps = shard.stepwise ? Math.ceil(SEARCH_BITS / Math.log2(shard.probes + 1)) : 0;
+  return Math.max(1, turns) + steps + (shard.hard ? HARD_ROUNDS : 0);
+}
+
+function forecast(
+  shards: LoadedShard[],
+  end: 0 | 1,
+  settings: Settings,
+): { usage: Usage; jobs: number; hours: number } {
+  const usage = totalUsage(PER_RUN);
+  let jobs = 0;
+  let seconds = 2 * WAIT_SECONDS[end];
+  for (const shard of shards) {
+    const { probes: k, hard, sensors } = shard;
+    const rounds = roundsOf(shard, end, settings.turnSeconds);
+    const search = hard ? end * k * shard.searchSeconds : SPEED[end] * (end === 0 ? 1 : k) * shard.searchSeconds;
+    // Each invocation loads the shard again, which is a small part of handling it.
+    const handling = SPEED[end] * shard.handlingSeconds * (1 + 0.1 * rounds * (k + 1));
+    seconds += search + handling + rounds * (k + 1) * WAIT_SECONDS[end];
+    jobs += rounds * k;
+    usage.invocations += rounds * (k + 1);
+    usage.s3Writes += 4 + rounds * (k > 1 ? 2 * k + 2 : 2) + end * (2 + 2 * sensors * REQUESTS_PER_SENSOR);
+    usage.s3Reads += 4 + rounds * (4 * k + 3) + (rounds - 1) * (k + 1) + end * (2 + sensors * REQUESTS_PER_SENSOR);
+    usage.sqsRequests += rounds * (2 * (k + 1) + 1) + (rounds - 1 + end) * sendRequests(k);
+  }
+  usage.gbSeconds = (seconds * FUNCTIONS.probe.memoryMb) / 1024;
+  return { usage, jobs, hours: seconds / 3600 };
+}
+
+export function estimatePlan({ shards, instances }: Planner, settings: Settings): Estimate {
+  const [low, high] = [forecast(shards, 0, settings), forecast(shards, 1, settings)];
+  const requests = ({ s3Writes, s3Reads, sqsRequests }: Usage): number => Math.ceil(s3Writes + s3Reads + sqsRequests);
+  return {
+    instances,
+    sensors: shards.reduce((sum, shard) => sum + shard.sensors, 0),
+    shards: shards.length,
+    jobs: [low.jobs, high.jobs],
+    requests: [requests(low.usage), requests(high.usage)],
+    dollars: [dollars(low.usage, settings.architecture), dollars(high.usage, settings.architecture)],
+    worstCaseHours: high.hours,
+    pricesAsOf: TARIFF.asOf,
+  };
+}
+
+/** Plans a run as ingest would, without storing or solving anything. */
+export async function estimateRun(
+  source: GeneratedSweep | AsyncIterable<Entry>,
+  settings: Settings = DEFAULT_SETTINGS,
+): Promise<Estimate> {
+  const planner = new Planner(settings.sizing);
+  if (Symbol.asyncIterator in source) for await (const entry of source) planner.add(planner.loadOf(entry));
+  else planner.addSweep(source);
+  return estimatePlan(planner, settings);
+}
+
+/** Why a planned run may not start; null if it may. */
+export function refusalOf(planner: Planner, settings: Settings): string | null {
+  const { worstCaseHours, dollars: cost } = estimatePlan(planner, settings);
+  if (worstCaseHours <= settings.maxRunHours) return planner.refusal;
+  const hours = Number(worstCaseHours.toPrecision(3)).toLocaleString('en-US', { maximumSignificantDigits: 3 });
+  return (
+    `At worst this run needs ${hours} hours of function time (about $${cost[1].toFixed(2)}), and the cap for one run is ` +
+    `${settings.maxRunHours}. Lower timeLimit or probes, split the input, or raise the stack's maxRunHours.`
+  );
 }

@@ -2,12 +2,12 @@ import { isolated } from '../faults.js';
 import { decodeMessage, type Message } from '../messages.js';
 import { collect } from '../parallel.js';
 import type { Context, Upload } from '../ports.js';
-import { digest, keys, PREFIXES } from '../storage/keys.js';
+import { keys, PREFIXES, shortHash } from '../storage/keys.js';
 import { commit, exists, read } from '../storage/objects.js';
-import type { Plan, Rejection, RunRecord, Verdict } from '../storage/records.js';
+import type { Rejection, RunPlan, RunRecord, Verdict } from '../storage/records.js';
 import { attemptOf, closeRun, openRun, readRequest, recordOf, requestRun } from '../storage/runs.js';
 import { readStatus } from '../storage/status.js';
-import { followPlan, followVerdict, missingProbes, requestAssembly, requestVerdict } from '../transitions.js';
+import { afterPlan, afterVerdict, missingProbes, requestAssembly, requestVerdict } from '../transitions.js';
 import { giveUpInput, giveUpRound, giveUpRun } from './give-up.js';
 
 /** SQS does not say why a message was dead-lettered. */
@@ -30,8 +30,8 @@ async function deadUpload(context: Context, upload: Upload, cause: string): Prom
   const status = await readStatus(store, record.input.key, record.run);
   if (status !== null && status.state !== 'running') return closeRun(store, record);
   await openRun(context, record);
-  const plan = await read<Plan | Rejection>(store, keys.plan(record.run));
-  if (plan !== null) return followPlan(context, record, plan);
+  const plan = await read<RunPlan | Rejection>(store, keys.plan(record.run));
+  if (plan !== null) return afterPlan(context, record, plan);
   if (upload.key.startsWith(PREFIXES.requests) && attemptOf(upload.key) > 0) return giveUpInput(context, record, cause);
   await requestRun(store, record, 1);
 }
@@ -51,10 +51,10 @@ async function deadJob(context: Context, message: Message, cause: string): Promi
   if (message.type === 'assemble') return deadAssembly(context, message.run, cause);
   const { at } = message;
   // The letter outlives a tick that crashes, so it is the letter that writes the verdict.
-  const writer = digest(message);
+  const writer = shortHash(message);
   const verdict = await read<Verdict>(store, keys.verdict(at));
   if (verdict !== null) {
-    if (message.type === 'aggregate' || verdict.writer === writer) await followVerdict(context, at, verdict);
+    if (message.type === 'aggregate' || verdict.writer === writer) await afterVerdict(context, at, verdict);
     return;
   }
   if (message.type === 'probe') {

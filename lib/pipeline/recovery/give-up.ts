@@ -1,18 +1,18 @@
-import { totalUsage } from '../billing/prices.js';
+import { totalUsage } from '../billing.js';
 import type { Round } from '../messages.js';
 import type { Context } from '../ports.js';
 import { keys } from '../storage/keys.js';
 import { commit, read, step } from '../storage/objects.js';
 import {
   type Next,
-  type Plan,
   previousVerdict,
   type Rejection,
+  type RunPlan,
   type RunRecord,
   type Verdict,
 } from '../storage/records.js';
 import { rejectRun } from '../storage/runs.js';
-import { followPlan, followVerdict } from '../transitions.js';
+import { afterPlan, afterVerdict } from '../transitions.js';
 
 /** An instance alone in its shard gets this many more tries, in case the fault was the cloud's. */
 const SECOND_CHANCES = 1;
@@ -31,8 +31,8 @@ export async function giveUpRun(context: Context, run: string, why: string): Pro
 export async function giveUpInput(context: Context, record: RunRecord, cause: string): Promise<void> {
   const error = `Reading the input failed each time (${cause}). Split it into smaller files, or run \`picket retry\`.`;
   const rejection = { writer: context.requestId, error };
-  const outcome = await commit<Plan | Rejection>(context.store, keys.plan(record.run), rejection);
-  if ('error' in outcome) await followPlan(context, record, outcome);
+  const outcome = await commit<RunPlan | Rejection>(context.store, keys.plan(record.run), rejection);
+  if ('error' in outcome) await afterPlan(context, record, outcome);
 }
 
 /** Decides a round that keeps failing: halves its shard, or fails the one instance that is left. */
@@ -53,7 +53,7 @@ export async function giveUpRound(context: Context, at: Round, writer: string, c
     writer,
     async () => verdict,
     async (outcome) => {
-      await followVerdict(context, at, outcome);
+      await afterVerdict(context, at, outcome);
       if (outcome.next === 'halve') monitor.count('ShardsHalved', 1);
       monitor.warn('Gave up on a round', { ...at, next: outcome.next, cause });
     },

@@ -3,15 +3,15 @@ import { halves, probeMessages, type Round } from '../messages.js';
 import { collect, mapAhead, REQUESTS_AT_ONCE } from '../parallel.js';
 import type { Context, ListedObject, QueueName } from '../ports.js';
 import { DAY_MS, MESSAGE_DAYS, WORK_DAYS } from '../settings.js';
-import { keys, PREFIXES, spanName } from '../storage/keys.js';
+import { keys, PREFIXES, rangeName } from '../storage/keys.js';
 import { commit, mustRead, read, readTagged } from '../storage/objects.js';
-import { firstRounds, type Plan, type Rejection, type RunRecord, type Verdict } from '../storage/records.js';
+import { firstRounds, type Rejection, type RunPlan, type RunRecord, type Verdict } from '../storage/records.js';
 import { attemptOf, closeRun, openRun, requestRun } from '../storage/runs.js';
 import { readStatus } from '../storage/status.js';
 import {
+  afterPlan,
+  afterVerdict,
   finishedShards,
-  followPlan,
-  followVerdict,
   instancesIn,
   requestAssembly,
   requestVerdict,
@@ -34,7 +34,7 @@ const LOST = 'it was sent several times and never reported';
 
 /** Reads from a shard's keys how far it has come. A halved shard waits for what its halves wait for. */
 async function pendingOf(context: Context, shard: Round, after: number, finished: Set<string>): Promise<Pending[]> {
-  if (finished.has(spanName(shard))) return [];
+  if (finished.has(rangeName(shard))) return [];
   const objects = await collect(context.store.list(keys.shard(shard)));
   const present = new Set(objects.map(({ key }) => key));
   const since = objects.reduce((latest, { modified }) => Math.max(latest, modified), after);
@@ -51,12 +51,12 @@ async function pendingOf(context: Context, shard: Round, after: number, finished
   }
 
   const waiting = (queue: QueueName, resend: Pending['resend'], giveUp?: Pending['giveUp']): Pending[] => {
-    const name = `${spanName(at)}-${String(at.round).padStart(5, '0')}-${queue}`;
+    const name = `${rangeName(at)}-${String(at.round).padStart(5, '0')}-${queue}`;
     giveUp ??= () => giveUpRound(context, at, context.requestId, LOST);
     return [{ name, queue, since, resend, giveUp }];
   };
   if (verdict?.next === 'finish') {
-    const mark = (): Promise<void> => followVerdict(context, before, verdict);
+    const mark = (): Promise<void> => afterVerdict(context, before, verdict);
     return waiting('aggregate', mark, mark);
   }
   const missing = probeMessages(at).filter((_, probe) => !present.has(keys.report(at, probe)));
@@ -66,7 +66,12 @@ async function pendingOf(context: Context, shard: Round, after: number, finished
 }
 
 /** Every step that a planned run is waiting for, worked out from its keys alone. */
-export async function* pendingSteps(context: Context, run: string, plan: Plan, since: number): AsyncGenerator<Pending> {
+export async function* pendingSteps(
+  context: Context,
+  run: string,
+  plan: RunPlan,
+  since: number,
+): AsyncGenerator<Pending> {
   const shards = await finishedShards(context.store, run);
   if (instancesIn(shards) === plan.instances) {
     yield {
@@ -78,7 +83,7 @@ export async function* pendingSteps(context: Context, run: string, plan: Plan, s
     };
     return;
   }
-  const finished = new Set(shards.map(spanName));
+  const finished = new Set(shards.map(rangeName));
   const found = mapAhead(firstRounds(run, plan), REQUESTS_AT_ONCE, (at) => pendingOf(context, at, since, finished));
   for await (const steps of found) yield* steps;
 }
@@ -136,9 +141,9 @@ async function recoverRun(context: Context, marker: ListedObject, idle: Idle): P
   if (status === null) await openRun(context, record);
   else if (status.state !== 'running') return closeRun(store, record);
 
-  const plan = await readTagged<Plan | Rejection>(store, keys.plan(record.run));
+  const plan = await readTagged<RunPlan | Rejection>(store, keys.plan(record.run));
   if (plan === null) return restartIngest(context, record, marker.modified);
-  if ('error' in plan.value) return followPlan(context, record, plan.value);
+  if ('error' in plan.value) return afterPlan(context, record, plan.value);
   if (idle.at - plan.value.since > MAX_RUN_DAYS * DAY_MS) {
     return giveUpRun(context, record.run, `The run did not end within ${MAX_RUN_DAYS} days of its upload.`);
   }

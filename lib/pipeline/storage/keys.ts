@@ -21,7 +21,7 @@ export const PREFIXES = {
 export const INGEST_TRIGGERS = [PREFIXES.inbox, PREFIXES.requests] as const;
 
 /** The instances from `first` up to but not including `end`, counted from 0 in input order. */
-export interface Span {
+export interface InstanceRange {
   first: number;
   end: number;
 }
@@ -29,7 +29,7 @@ export interface Span {
 /** Leaves room for the run's id and a file name within S3's 1,024 bytes. */
 const MAX_NAME_BYTES = 960;
 
-export function digest(...parts: unknown[]): string {
+export function shortHash(...parts: unknown[]): string {
   return createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 20);
 }
 
@@ -38,7 +38,7 @@ export function folderOf(inputKey: string): string {
   const root = inputKey.startsWith(PREFIXES.sweeps) ? PREFIXES.scheduled : PREFIXES.results;
   const name = nameOf(inputKey);
   if (Buffer.byteLength(name) <= MAX_NAME_BYTES) return `${root}${name}/`;
-  return `${root}${[...name].slice(0, 200).join('')}~${digest(name)}/`;
+  return `${root}${[...name].slice(0, 200).join('')}~${shortHash(name)}/`;
 }
 
 export function nameOf(inputKey: string): string {
@@ -46,10 +46,10 @@ export function nameOf(inputKey: string): string {
 }
 
 const pad = (value: number, width: number): string => String(value).padStart(width, '0');
-export const spanName = (span: Span): string => `${pad(span.first, 7)}-${pad(span.end, 7)}`;
+export const rangeName = (range: InstanceRange): string => `${pad(range.first, 7)}-${pad(range.end, 7)}`;
 const runRoot = (run: string): string => `${PREFIXES.runs}${run}/`;
 
-type ShardName = Span & { run: string };
+type ShardName = InstanceRange & { run: string };
 type RoundName = ShardName & { round: number };
 
 export const keys = {
@@ -68,15 +68,16 @@ export const keys = {
   fleet: (run: string): string => `${runRoot(run)}fleet`,
   plan: (run: string): string => `${runRoot(run)}plan`,
   assembly: (run: string): string => `${runRoot(run)}assembly`,
-  pack: (pack: ShardName): string => `${runRoot(pack.run)}packs/${spanName(pack)}`,
-  shard: (shard: ShardName): string => `${runRoot(shard.run)}shards/${spanName(shard)}/`,
+  pack: (pack: ShardName): string => `${runRoot(pack.run)}packs/${rangeName(pack)}`,
+  shard: (shard: ShardName): string => `${runRoot(shard.run)}shards/${rangeName(shard)}/`,
   round: (at: RoundName): string => `${keys.shard(at)}${pad(at.round, 5)}/`,
   report: (at: RoundName, probe: number): string => `${keys.round(at)}report-${pad(probe, 2)}`,
   ready: (at: RoundName): string => `${keys.round(at)}ready`,
   verdict: (at: RoundName): string => `${keys.round(at)}verdict`,
-  text: (at: ShardName, requestId: string): string => `${runRoot(at.run)}texts/${spanName(at)}-${digest(requestId)}`,
+  text: (at: ShardName, requestId: string): string =>
+    `${runRoot(at.run)}texts/${rangeName(at)}-${shortHash(requestId)}`,
   finishedShards: (run: string): string => `${runRoot(run)}finished/`,
-  finished: (at: RoundName): string => `${keys.finishedShards(at.run)}${spanName(at)}-${pad(at.round, 5)}`,
+  finished: (at: RoundName): string => `${keys.finishedShards(at.run)}${rangeName(at)}-${pad(at.round, 5)}`,
 };
 
 /** Reads back what `keys.finished` wrote. */

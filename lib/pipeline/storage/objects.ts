@@ -3,11 +3,18 @@ import type { Store, StoredObject } from '../ports.js';
 /** The version of everything that the pipeline stores or sends. */
 export const STORED_VERSION = 1;
 
+/** A release reads its own version and every earlier one. */
+export function isReadable(version: unknown): boolean {
+  return typeof version === 'number' && Number.isInteger(version) && version >= 1 && version <= STORED_VERSION;
+}
+
 /** Refuses what a later release wrote, rather than misread it. */
 export function checkVersion(value: unknown, what: string): void {
   const found = (value as { formatVersion?: unknown } | null)?.formatVersion;
-  if (found !== STORED_VERSION) {
-    throw new Error(`${what} has format version ${found}, and this picket reads ${STORED_VERSION}; upgrade picket`);
+  if (!isReadable(found)) {
+    throw new Error(
+      `${what} has format version ${found}, and this picket reads up to ${STORED_VERSION}; upgrade picket`,
+    );
   }
 }
 

@@ -1,10 +1,10 @@
 import type { InstanceDefaults } from '../../formats/defaults.js';
 import type { Digest } from '../../report/digest.js';
 import type { Bracket } from '../../solver/search.js';
-import type { Usage } from '../billing/prices.js';
+import type { Usage } from '../billing.js';
 import type { PackName, Round } from '../messages.js';
 import type { Store } from '../ports.js';
-import { keys, type Span } from './keys.js';
+import { type InstanceRange, keys } from './keys.js';
 import { type Commit, mustRead } from './objects.js';
 import type { Input } from './status.js';
 
@@ -22,14 +22,14 @@ export interface SweepSource {
   defaults: InstanceDefaults;
 }
 
-export interface PlannedShard extends Span {
+export interface PlannedShard extends InstanceRange {
   probes: number;
   /** A retry reads the first run's pack, and starts at round 1 from what that run had settled. */
   retry?: PackName;
 }
 
 /** The commit of ingest, for a run that goes ahead. */
-export interface Plan extends Commit {
+export interface RunPlan extends Commit {
   instances: number;
   /** The shards that have work to do. */
   shards: PlannedShard[];
@@ -50,7 +50,7 @@ export interface Rejection extends Commit {
 export type Slot = { bracket?: Bracket; error?: string };
 
 /** The commit of a probe job: one slot for each instance, or none at all in a cancelled run. */
-export interface Report extends Commit {
+export interface ProbeReport extends Commit {
   slots: Slot[];
   usage: Usage;
 }
@@ -85,7 +85,7 @@ export function previousVerdict(store: Store, at: Round): Promise<Verdict | null
   return mustRead<Verdict>(store, keys.verdict({ ...at, round: at.round - 1 }));
 }
 
-export function firstRounds(run: string, plan: Plan): Round[] {
+export function firstRounds(run: string, plan: RunPlan): Round[] {
   return plan.shards.map(({ first, end, probes, retry }) => ({
     run,
     first,

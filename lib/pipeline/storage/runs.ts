@@ -1,6 +1,6 @@
 import type { Context, ObjectInfo, Store } from '../ports.js';
-import { digest, keys, nameOf, PREFIXES } from './keys.js';
-import { create, encode, readAll, readTagged, STORED_VERSION } from './objects.js';
+import { keys, nameOf, PREFIXES, shortHash } from './keys.js';
+import { create, encode, isReadable, readAll, readTagged } from './objects.js';
 import type { Rejection, RunRecord } from './records.js';
 import { advanceStatus, type Input, JSON_TYPE, type RunStatus, readStatus } from './status.js';
 
@@ -15,12 +15,12 @@ const MAX_RACES = 50;
 export function inputOf(key: string, object: Pick<ObjectInfo, 'etag' | 'version' | 'metadata'>): Input {
   const { etag, version, metadata } = object;
   const options = Object.entries(metadata).sort(([a], [b]) => (a < b ? -1 : 1));
-  return { key, etag, version, fingerprint: digest(key, version ?? etag, options) };
+  return { key, etag, version, fingerprint: shortHash(key, version ?? etag, options) };
 }
 
 /** A run has at most one retry, so asking twice starts one. */
 export function successorOf(run: string): string {
-  return digest('retry', run);
+  return shortHash('retry', run);
 }
 
 /** The run of an upload. An input that comes back after it was rejected as replaced gets a new one. */
@@ -144,7 +144,7 @@ export function attemptOf(requestKey: string): number {
 function isRequest(key: string, value: Partial<RunRecord> & { formatVersion?: unknown }): value is RunRecord {
   const { formatVersion, run, input, submittedAt, retryOf } = value;
   return (
-    formatVersion === STORED_VERSION &&
+    isReadable(formatVersion) &&
     typeof run === 'string' &&
     ID.test(run) &&
     key === keys.request(run, attemptOf(key)) &&

@@ -1,5 +1,5 @@
 import type { Status } from '../../model/result.js';
-import type { Usage } from '../billing/prices.js';
+import type { Usage } from '../billing.js';
 import type { Store } from '../ports.js';
 import { keys } from './keys.js';
 import { encode, read, readTagged } from './objects.js';
