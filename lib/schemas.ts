@@ -1,7 +1,6 @@
 import * as z from 'zod/mini';
-import { type Field, INSTANCE_ID, SENSOR_FIELDS, SETTINGS } from './model/fields.js';
+import { INSTANCE_ID, SENSOR_FIELDS, SETTINGS, type SettingField } from './model/fields.js';
 import { LIMITS } from './model/limits.js';
-import { DEFAULTS } from './model/problem.js';
 import { FORMAT_VERSION, METHODS, type PlacedSensor, type Result, STATUSES } from './model/result.js';
 import { sweepSchema } from './sweeps/spec.js';
 
@@ -9,19 +8,18 @@ import { sweepSchema } from './sweeps/spec.js';
 const described = (schema: z.ZodMiniType, description: string, extra: object = {}): z.ZodMiniType =>
   z.clone(schema, { ...schema._zod.def }).register(z.globalRegistry, { description, ...extra });
 
-function shapeOf(fields: Record<string, Field>, required: readonly string[]): Record<string, z.ZodMiniType> {
-  const entries = Object.entries(fields).map(([name, { schema, meaning }]) => {
-    const fallback = { ...DEFAULTS, order: 'free' }[name];
+function shapeOf(fields: Record<string, SettingField>): Record<string, z.ZodMiniType> {
+  const entries = Object.entries(fields).map(([name, { schema, meaning, required, default: fallback }]) => {
     const field = described(schema, meaning, fallback === undefined ? {} : { default: fallback });
-    return [name, required.includes(name) ? field : z.optional(field)];
+    return [name, required ? field : z.optional(field)];
   });
   return Object.fromEntries(entries);
 }
 
-const sensor = z.looseObject(shapeOf(SENSOR_FIELDS, ['x', 'battery']));
+const sensor = z.looseObject(shapeOf(SENSOR_FIELDS));
 
 const instance = z.looseObject({
-  ...shapeOf({ id: INSTANCE_ID, ...SETTINGS }, ['moveCost', 'alpha']),
+  ...shapeOf({ id: INSTANCE_ID, ...SETTINGS }),
   sensors: z.array(sensor).check(z.minLength(1), z.maxLength(LIMITS.sensorsPerInstance)),
 });
 

@@ -1,4 +1,5 @@
-import { DEFAULTS, type Problem, sensorId } from './problem.js';
+import { MEASURE_NAMES, MEASURES, SETTING_NAMES, SETTINGS } from './fields.js';
+import { type Problem, sensorId } from './problem.js';
 
 export interface Sensor {
   /** Unique in its instance. Defaults to the sensor's position in the list, from 1. */
@@ -40,28 +41,36 @@ export interface Instance {
   probeSeconds?: number;
 }
 
-/** Spells a problem out as an instance, leaving out what is at its default. */
+/** The sensors from `start` up to `end`, spelt out. */
+export function toSensors(problem: Problem, start = 0, end = problem.x.length): Sensor[] {
+  const { sensorIds } = problem;
+  const count = Math.min(end, problem.x.length) - start;
+  const sensors = Array.from(
+    { length: count },
+    (_, i): Partial<Sensor> => (sensorIds ? { id: sensorIds[start + i] } : {}),
+  );
+  for (const name of MEASURE_NAMES) {
+    const values = problem[MEASURES[name].column];
+    if (!values) continue;
+    for (let i = 0; i < count; i++) if (!Number.isNaN(values[start + i])) sensors[i][name] = values[start + i];
+  }
+  return sensors as Sensor[];
+}
+
+/** All of an instance but its sensors, leaving out what is at its default. */
+export function toSettings(problem: Problem): Omit<Instance, 'sensors'> {
+  const instance: Record<string, unknown> = { id: problem.id };
+  for (const name of SETTING_NAMES) {
+    const value = problem[name];
+    // Beside an epsilon, a tolerance that is given differs from one that is left out.
+    if (value === null || value === undefined || (value === SETTINGS[name].default && name !== 'tolerance')) continue;
+    if (value instanceof Uint32Array) instance[name] = Array.from(value, (i) => sensorId(problem, i));
+    else instance[name] = value === Infinity ? 'static' : value;
+  }
+  return instance as Omit<Instance, 'sensors'>;
+}
+
+/** Spells a problem out as an instance. */
 export function toInstance(problem: Problem): Instance {
-  const { x, battery, radius, sensorIds, order } = problem;
-  const sensors = Array.from(x, (start, i): Sensor => {
-    const sensor: Sensor =
-      sensorIds === null ? { x: start, battery: battery[i] } : { id: sensorIds[i], x: start, battery: battery[i] };
-    if (radius !== null) sensor.radius = radius[i];
-    return sensor;
-  });
-  return {
-    id: problem.id,
-    ...(problem.length !== DEFAULTS.length && { length: problem.length }),
-    moveCost: problem.moveCost === Infinity ? 'static' : problem.moveCost,
-    ...(problem.senseCost !== DEFAULTS.senseCost && { senseCost: problem.senseCost }),
-    alpha: problem.alpha,
-    ...(order !== 'free' && { order: order === 'given' ? order : Array.from(order, (i) => sensorId(problem, i)) }),
-    ...(problem.tolerance !== null && { tolerance: problem.tolerance }),
-    ...(problem.epsilon !== null && { epsilon: problem.epsilon }),
-    ...(problem.timeLimit !== DEFAULTS.timeLimit && { timeLimit: problem.timeLimit }),
-    ...(problem.seed !== DEFAULTS.seed && { seed: problem.seed }),
-    ...(problem.probes !== null && { probes: problem.probes }),
-    ...(problem.probeSeconds !== null && { probeSeconds: problem.probeSeconds }),
-    sensors,
-  };
+  return { ...toSettings(problem), sensors: toSensors(problem) };
 }

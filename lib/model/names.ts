@@ -1,19 +1,5 @@
 import { distance } from 'fastest-levenshtein';
-
-/** What else people call each field, folded. Earlier names win over later ones. */
-const OTHER_NAMES: Record<string, string[]> = {
-  instance: ['instanceid', 'instancename', 'instances', 'scenario'],
-  id: ['sensorid', 'sensor', 'sensorname', 'name'],
-  x: ['position', 'pos', 'x0', 'xi', 'xpos', 'xposition', 'startx', 'startposition', 'initialposition', 'start'],
-  battery: ['b', 'bi', 'energy', 'batterylevel', 'batteries', 'charge'],
-  radius: ['rho', 'ρ', 'r', 'radii', 'sensingradius', 'sensorradius', 'fixedradius', 'sensingrange', 'range', 'rad'],
-  length: ['l', 'len', 'barrierlength'],
-  moveCost: ['a', 'movementcost', 'movingcost'],
-  senseCost: ['c', 'sensingcost'],
-  alpha: ['α', 'exponent'],
-  tolerance: ['tol'],
-  epsilon: ['eps', 'ε'],
-};
+import { FIELDS, type Field } from './fields.js';
 
 /** Words that lie a letter or two from a field's name and are no slip of the hand. */
 const ORDINARY_WORDS = new Set(
@@ -35,7 +21,8 @@ export function fold(name: string): string {
 export function recognise<F extends string>(name: string, fields: readonly F[]): { field: F; rank: number } | null {
   const folded = fold(name);
   for (const field of fields) {
-    const rank = [field.toLowerCase(), ...(OTHER_NAMES[field] ?? [])].indexOf(folded);
+    const otherNames = (FIELDS as Partial<Record<string, Field>>)[field]?.otherNames ?? [];
+    const rank = [field.toLowerCase(), ...otherNames].indexOf(folded);
     if (rank >= 0) return { field, rank };
   }
   return null;

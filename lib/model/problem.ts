@@ -30,10 +30,47 @@ export interface Problem {
   probeSeconds: number | null;
 }
 
+/** The arrays that hold one number for each sensor. */
+export type SensorColumn = {
+  [Key in keyof Problem]-?: NonNullable<Problem[Key]> extends Float64Array ? Key : never;
+}[keyof Problem];
+
 /** One instance of a batch: ready to solve, or malformed with a message for the user. */
 export type Entry = { id: string; problem: Problem } | { id: string; problem: null; error: string };
 
 export const DEFAULTS = { length: 1, senseCost: 1, tolerance: 1e-9, timeLimit: 10, seed: 1 } as const;
+
+/** What a problem cannot do without, and any of the rest. */
+export type ProblemFields = Pick<Problem, 'id' | 'moveCost' | 'alpha' | 'x' | 'battery'> & Partial<Problem>;
+
+/** A problem with every field that is left out at its default. It checks nothing: users' input goes through `toEntry`. */
+export function newProblem(fields: ProblemFields): Problem {
+  const problem: Problem = {
+    id: fields.id,
+    length: DEFAULTS.length,
+    moveCost: fields.moveCost,
+    senseCost: DEFAULTS.senseCost,
+    alpha: fields.alpha,
+    order: 'free',
+    x: fields.x,
+    battery: fields.battery,
+    radius: null,
+    sensorIds: null,
+    tolerance: null,
+    epsilon: null,
+    timeLimit: DEFAULTS.timeLimit,
+    seed: DEFAULTS.seed,
+    probes: null,
+    probeSeconds: null,
+  };
+  for (const key in fields) setField(problem, key as keyof Problem, fields[key as keyof Problem]);
+  return problem;
+}
+
+/** For code that goes through the table of fields. `undefined` leaves the field as it is. */
+export function setField<Key extends keyof Problem>(problem: Problem, key: Key, value: Problem[Key] | undefined): void {
+  if (value !== undefined) problem[key] = value;
+}
 
 /** The id of the sensor at `index`, which defaults to its position from 1. */
 export function sensorId(problem: Problem, index: number): string {

@@ -1,5 +1,4 @@
 import { accepts, INSTANCE_ID, INSTANCE_NAMES, SETTING_NAMES, SETTINGS } from './fields.js';
-import { IdIndex } from './id-index.js';
 import {
   atField,
   atSensor,
@@ -11,8 +10,8 @@ import {
   wrongValue,
 } from './input-error.js';
 import type { Instance } from './instance.js';
-import { DEFAULTS, type Entry, type Problem } from './problem.js';
-import { type Columns, toColumns } from './sensors.js';
+import { DEFAULTS, type Entry, newProblem, type Problem, setField } from './problem.js';
+import { type Columns, IdIndex, toColumns } from './sensors.js';
 import { counted, isRecord, printable, shown } from './text.js';
 
 /** Validates one instance. A malformed one gives an entry whose error names the place, field, value and mend. */
@@ -42,25 +41,12 @@ function toProblem(id: string, value: unknown, where: Where): Problem {
   const columns = toColumns(instance.sensors, where);
   checkStarts(columns.x, instance.length, where);
   const index = indexIds(columns, where);
-  const { order = 'free', moveCost } = instance;
-  return {
-    id,
-    length: instance.length ?? DEFAULTS.length,
-    moveCost: moveCost === 'static' ? Infinity : moveCost + 0,
-    senseCost: instance.senseCost ?? DEFAULTS.senseCost,
-    alpha: instance.alpha,
-    order: typeof order === 'string' ? order : toOrder(order, columns, index, where),
-    x: columns.x,
-    battery: columns.battery,
-    radius: columns.radius,
-    sensorIds: columns.sensorIds,
-    tolerance: instance.tolerance ?? null,
-    epsilon: instance.epsilon ?? null,
-    timeLimit: instance.timeLimit ?? DEFAULTS.timeLimit,
-    seed: instance.seed ?? DEFAULTS.seed,
-    probes: instance.probes ?? null,
-    probeSeconds: instance.probeSeconds ?? null,
-  };
+  const { order, moveCost, alpha } = instance;
+  const problem = newProblem({ id, moveCost: moveCost === 'static' ? Infinity : moveCost + 0, alpha, ...columns });
+  for (const name of SETTING_NAMES)
+    if (name !== 'moveCost' && name !== 'order') setField(problem, name, instance[name]);
+  setField(problem, 'order', typeof order === 'object' ? toOrder(order, columns, index, where) : order);
+  return problem;
 }
 
 /** Checks all but the sensors and the items of a listed order. */
@@ -85,7 +71,7 @@ function checkFields(value: unknown, where: Where): Instance {
   for (const name of SETTING_NAMES) {
     const setting = value[name];
     if (setting === undefined) {
-      if (name === 'moveCost' || name === 'alpha') throw missingSetting(where, name, SETTINGS[name]);
+      if (SETTINGS[name].required) throw missingSetting(where, name, SETTINGS[name]);
     } else if (!(name === 'order' && Array.isArray(setting)) && !(name === 'moveCost' && setting === Infinity)) {
       if (!accepts(SETTINGS[name], setting)) throw wrongValue(atField(where, name), setting, SETTINGS[name]);
     }
