@@ -1,4 +1,4 @@
-import { SETTING_NAMES } from '../../model/fields.js';
+import { MEASURES, type Measure, SENSOR_NAMES, SETTING_NAMES } from '../../model/fields.js';
 import { atField, atSensor, InputError, SlicedList, type Where } from '../../model/input-error.js';
 import { LIMITS } from '../../model/limits.js';
 import type { Entry } from '../../model/problem.js';
@@ -20,7 +20,8 @@ function plain(name: string, value: unknown, context: ReadContext, subject: () =
   if (typeof single !== 'string' || name === 'id') return single ?? undefined;
   const read = fromText(name, single, settleTyped(context.defaults.decimal), subject);
   // R writes "NA" for a radius that is not there. Elsewhere a word must not fall back on a default unnoticed.
-  return read ?? (name === 'radius' || single.trim() === '' ? undefined : single);
+  const optional = name in MEASURES && !MEASURES[name as Measure].required;
+  return read ?? (optional || single.trim() === '' ? undefined : single);
 }
 
 function tidyInstance(instance: Fields, where: Where, context: ReadContext): void {
@@ -45,7 +46,7 @@ function entryOf(record: JsonRecord, position: number, context: ReadContext): En
     place: `line ${record.line}`,
     onExtra: (name) => context.notice(`Ignored the field ${shown(name)}.`),
     tidySensor: (sensor, index) => {
-      for (const name of ['id', 'x', 'battery', 'radius']) {
+      for (const name of SENSOR_NAMES) {
         if (name in sensor) sensor[name] = plain(name, sensor[name], context, () => atSensor(where, index, name));
       }
       return sensor;

@@ -6,7 +6,6 @@ import type { Cell } from './rows.js';
 /** A number with two readings is stored as it reads with a decimal point, beside the mark that it was typed with. */
 const TYPED_POINT = 1;
 const TYPED_COMMA = 2;
-export const DOUBT_BITS = 2;
 
 /** Reads a table's numbers. "1,200" and "1.200" wait until the whole file has shown which decimal mark it uses. */
 export class Decimals {

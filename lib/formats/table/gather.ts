@@ -1,13 +1,13 @@
-import { SENSOR_FIELDS, SETTING_NAMES, type Setting } from '../../model/fields.js';
+import { MEASURE_NAMES, MEASURES, type Measure, SETTING_NAMES, type Setting } from '../../model/fields.js';
 import { wrongValue } from '../../model/input-error.js';
 import { LIMITS } from '../../model/limits.js';
 import { shown } from '../../model/text.js';
 import { checkInstanceCount, type ReadContext } from '../context.js';
 import { fromText, meansBlank } from '../values.js';
-import { Decimals, DOUBT_BITS } from './decimals.js';
+import { Decimals } from './decimals.js';
 import type { Column, ColumnName } from './header.js';
 import { type Cell, type Row, type Rows, textOf } from './rows.js';
-import { RowStore, type StoredRow } from './store.js';
+import { RowStore, StoredRow } from './store.js';
 
 /** The rows of one instance. */
 export interface Group {
@@ -24,8 +24,6 @@ export interface Group {
   fault?: string;
 }
 
-export const MEASURES = ['x', 'battery', 'radius'] as const;
-
 /** A table with more instances than this was not typed by hand. */
 const TYPED_INSTANCES = 10_000;
 
@@ -36,12 +34,13 @@ const detached = <T extends Cell>(cell: T): T =>
 /** Sorts a table's rows into instances. */
 export class Gatherer {
   readonly groups = new Map<string, Group>();
-  readonly store = new RowStore();
+  readonly store: RowStore;
   readonly decimals: Decimals;
   readonly settings: { field: Setting; index: number }[];
+  readonly measures: { field: Measure; index: number }[];
   private readonly instance: number;
   private readonly id: number;
-  private readonly measures: number[];
+  private readonly stored: StoredRow;
   /** Columns with no heading, but for a first one, which is an index. */
   private unnamed: number[];
   private readonly lastIgnored: boolean;
@@ -60,7 +59,9 @@ export class Gatherer {
     this.settings = SETTING_NAMES.map((field) => ({ field, index: indexOf(field) })).filter(({ index }) => index >= 0);
     this.instance = indexOf('instance');
     this.id = indexOf('id');
-    this.measures = MEASURES.map(indexOf);
+    this.measures = MEASURE_NAMES.map((field) => ({ field, index: indexOf(field) })).filter(({ index }) => index >= 0);
+    this.store = new RowStore(this.measures.length);
+    this.stored = new StoredRow(this.measures.length);
     this.lastIgnored = [...columns.values()].every(({ index }) => index < table.header.cells.length - 1);
     this.unnamed = table.header.cells.flatMap((cell, index) => (index > 0 && textOf(cell) === '' ? [index] : []));
   }
@@ -73,11 +74,10 @@ export class Gatherer {
   add(row: Row): void {
     const group = this.groupOf(row);
     group.fault ??= this.shapeFault(row);
-    const id = this.id < 0 ? '' : textOf(row.cells[this.id]);
-    const stored: StoredRow = { line: row.line, id, x: Number.NaN, battery: Number.NaN, radius: Number.NaN, doubts: 0 };
-    stored.x = this.measure(0, row, stored, group);
-    stored.battery = this.measure(1, row, stored, group);
-    stored.radius = this.measure(2, row, stored, group);
+    const { stored } = this;
+    stored.line = row.line;
+    stored.id = this.id < 0 ? '' : textOf(row.cells[this.id]);
+    for (let k = 0; k < this.measures.length; k++) stored.numbers[k] = this.measure(k, row, group);
     for (let k = 0; k < this.settings.length; k++) this.addSetting(k, row, group);
     if (++group.count > LIMITS.sensorsPerInstance || group.fault !== undefined) return;
     group.last = this.store.add(stored, group.last);
@@ -137,16 +137,16 @@ export class Gatherer {
     );
   }
 
-  private measure(k: number, { cells, line }: Row, stored: StoredRow, group: Group): number {
-    const cell = this.measures[k] < 0 ? undefined : cells[this.measures[k]];
+  private measure(k: number, { cells, line }: Row, group: Group): number {
+    const { field, index } = this.measures[k];
+    const cell = cells[index];
     if (cell === undefined || cell === '') return Number.NaN;
     const number = this.decimals.read(cell);
-    stored.doubts |= this.decimals.doubt << (DOUBT_BITS * k);
+    this.stored.doubts[k] = this.decimals.doubt;
     if (Number.isNaN(number) && group.fault === undefined) {
       const text = textOf(cell);
-      const field = MEASURES[k];
-      if (text === '' || (field === 'radius' && meansBlank(text))) return number;
-      group.fault = wrongValue(`${this.table.place(line)}: ${field}`, text, SENSOR_FIELDS[field]).message;
+      if (text === '' || (!MEASURES[field].required && meansBlank(text))) return number;
+      group.fault = wrongValue(`${this.table.place(line)}: ${field}`, text, MEASURES[field]).message;
     }
     return number;
   }

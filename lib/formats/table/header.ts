@@ -1,4 +1,4 @@
-import { SENSOR_NAMES, SETTING_NAMES } from '../../model/fields.js';
+import { FIELDS, MEASURE_NAMES } from '../../model/fields.js';
 import { InputError } from '../../model/input-error.js';
 import { fold, lookalike, recognise } from '../../model/names.js';
 import { shown } from '../../model/text.js';
@@ -6,8 +6,8 @@ import type { Notice } from '../context.js';
 import { type Cell, type Row, textOf } from './rows.js';
 import { type Labelled, partings } from './units.js';
 
-const FIELDS = ['instance' as const, ...SENSOR_NAMES, ...SETTING_NAMES];
-export type ColumnName = (typeof FIELDS)[number];
+export type ColumnName = keyof typeof FIELDS;
+const COLUMN_NAMES = Object.keys(FIELDS) as ColumnName[];
 
 export interface Column extends Labelled {
   field: ColumnName;
@@ -24,7 +24,7 @@ const INDEX = /^(?:|#|unnamed: ?\d+|\.\.\.\d+)$/i;
 export function readHeading(heading: string): Omit<Column, 'index'> | null {
   if (heading.length > LONGEST_HEADING) return null;
   for (const { name, unit } of partings(heading)) {
-    const known = recognise(name, FIELDS);
+    const known = recognise(name, COLUMN_NAMES);
     if (known !== null) return { ...known, heading, unit };
   }
   return null;
@@ -33,7 +33,7 @@ export function readHeading(heading: string): Omit<Column, 'index'> | null {
 export function misspelt(heading: string): ColumnName | null {
   if (heading.length > LONGEST_HEADING) return null;
   for (const { name } of partings(heading)) {
-    const meant = lookalike(name, FIELDS);
+    const meant = lookalike(name, COLUMN_NAMES);
     if (meant !== null) return meant;
   }
   return null;
@@ -99,8 +99,8 @@ export function readHeader({ cells }: Row, place: string, notice: Notice): Map<C
         'Rename it, to that or to something unlike it.',
     );
   }
-  for (const field of ['x', 'battery'] as const) {
-    if (columns.has(field)) continue;
+  for (const field of MEASURE_NAMES) {
+    if (columns.has(field) || !FIELDS[field].required) continue;
     throw new InputError(`${place}: there is no column "${field}" among ${listed(headings)}. Add it, or rename one.`);
   }
   if (extra.length > 0) notice(`Ignored the column${extra.length > 1 ? 's' : ''} ${listed(extra)}.`);

@@ -5,8 +5,7 @@ import { counted, shown } from '../../model/text.js';
 import { attempt, toEntry } from '../../model/validate.js';
 import type { ReadContext } from '../context.js';
 import { fromText } from '../values.js';
-import { DOUBT_BITS } from './decimals.js';
-import { Gatherer, type Group, MEASURES } from './gather.js';
+import { Gatherer, type Group } from './gather.js';
 import { readHeader } from './header.js';
 import { isFurniture, type Preset, presetsOf, totalLabel, withUnits } from './margins.js';
 import type { Row, Rows } from './rows.js';
@@ -46,24 +45,22 @@ async function gather(table: Rows, presets: readonly Preset[], context: ReadCont
   return gatherer;
 }
 
-function* sensorSlices({ store, decimals }: Gatherer, group: Group, { place }: Rows): Generator<unknown[]> {
+function* sensorSlices({ store, decimals, measures }: Gatherer, group: Group, { place }: Rows): Generator<unknown[]> {
   let slice: unknown[] = [];
-  for (const row of store.chain(group.first, group.count)) {
-    for (let k = 0; row.doubts >> (DOUBT_BITS * k) !== 0; k++) {
-      const doubt = (row.doubts >> (DOUBT_BITS * k)) % (1 << DOUBT_BITS);
-      const field = MEASURES[k];
-      if (doubt !== 0) row[field] = decimals.resolve(row[field], doubt, () => `${place(row.line)}: ${field}`);
+  for (const { line, id, numbers, doubts } of store.chain(group.first, group.count)) {
+    const sensor: Record<string, unknown> = { id: id === '' ? undefined : id };
+    for (let k = 0; k < measures.length; k++) {
+      const { field } = measures[k];
+      if (doubts[k] !== 0) sensor[field] = decimals.resolve(numbers[k], doubts[k], () => `${place(line)}: ${field}`);
+      else if (!Number.isNaN(numbers[k])) sensor[field] = numbers[k];
     }
-    const { id, x, battery, radius } = row;
-    slice.push({ id: id === '' ? undefined : id, x: given(x), battery: given(battery), radius: given(radius) });
+    slice.push(sensor);
     if (slice.length < SLICE_ROWS) continue;
     yield slice;
     slice = [];
   }
   yield slice;
 }
-
-const given = (number: number): number | undefined => (Number.isNaN(number) ? undefined : number);
 
 /** A blank length or cost beside filled ones is more often an oversight than a wish for the default. */
 function mentionBlanks({ settings, groups }: Gatherer, presets: readonly Preset[], context: ReadContext): void {

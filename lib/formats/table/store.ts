@@ -1,27 +1,53 @@
-/** One sensor's row. A number that is missing is NaN. */
-export interface StoredRow {
-  line: number;
-  id: string;
-  x: number;
-  battery: number;
-  radius: number;
-  /** Which of the numbers have a second reading; see `Decimals`. */
-  doubts: number;
+/** One sensor's row. Its numbers are in the order of the table's measured columns, with NaN for a blank. */
+export class StoredRow {
+  line = 0;
+  id = '';
+  readonly numbers: Float64Array;
+  /** Above 0 for a number that has a second reading; see `Decimals`. */
+  readonly doubts: Uint8Array;
+
+  constructor(width: number) {
+    this.numbers = new Float64Array(width);
+    this.doubts = new Uint8Array(width);
+  }
 }
 
 const BLOCK_BITS = 12;
 const BLOCK_ROWS = 1 << BLOCK_BITS;
 
+/** A column takes no room in a block until it holds something. */
 class Block {
-  readonly x = new Float64Array(BLOCK_ROWS);
-  readonly battery = new Float64Array(BLOCK_ROWS);
-  radius: Float64Array | null = null;
+  readonly numbers: (Float64Array | undefined)[] = [];
+  readonly doubts: (Uint8Array | undefined)[] = [];
   readonly line = new Uint32Array(BLOCK_ROWS);
   readonly next = new Uint32Array(BLOCK_ROWS);
-  readonly doubts = new Uint8Array(BLOCK_ROWS);
   /** A list while the block fills, then one string with the end of each id in `idEnds`. */
-  ids: string[] | string = [];
-  idEnds: Uint32Array | null = null;
+  private ids: string[] | string = [];
+  private idEnds: Uint32Array | null = null;
+
+  write(i: number, { line, id, numbers, doubts }: StoredRow): void {
+    this.line[i] = line;
+    (this.ids as string[]).push(id);
+    for (let k = 0; k < numbers.length; k++) {
+      if (Number.isNaN(numbers[k])) continue;
+      const column = this.numbers[k] ?? new Float64Array(BLOCK_ROWS).fill(Number.NaN);
+      this.numbers[k] = column;
+      column[i] = numbers[k];
+      if (doubts[k] === 0) continue;
+      const marks = this.doubts[k] ?? new Uint8Array(BLOCK_ROWS);
+      this.doubts[k] = marks;
+      marks[i] = doubts[k];
+    }
+  }
+
+  read(i: number, row: StoredRow): void {
+    row.line = this.line[i];
+    row.id = this.id(i);
+    for (let k = 0; k < row.numbers.length; k++) {
+      row.numbers[k] = this.numbers[k]?.[i] ?? Number.NaN;
+      row.doubts[k] = this.doubts[k]?.[i] ?? 0;
+    }
+  }
 
   seal(): void {
     const ids = this.ids as string[];
@@ -35,53 +61,41 @@ class Block {
     }
   }
 
-  id(i: number): string {
+  private id(i: number): string {
     if (typeof this.ids !== 'string') return this.ids[i];
     return this.idEnds === null ? '' : this.ids.slice(i === 0 ? 0 : this.idEnds[i - 1], this.idEnds[i]);
   }
 }
 
-/** A table's rows at 25 to 37 bytes each, outside the heap, chained instance by instance. */
+/** A table's rows outside the heap, at 12 bytes each and 8 for a number, chained instance by instance. */
 export class RowStore {
   private readonly blocks: Block[] = [];
   private count = 0;
+  private readonly current: StoredRow;
 
-  /** Adds a row after row `previous` of the same instance (-1 for its first), and returns its number. */
+  constructor(width: number) {
+    this.current = new StoredRow(width);
+  }
+
+  /** Copies a row in after row `previous` of the same instance (-1 for its first), and returns its number. */
   add(row: StoredRow, previous: number): number {
     const i = this.count % BLOCK_ROWS;
     if (i === 0) {
       this.blocks.at(-1)?.seal();
       this.blocks.push(new Block());
     }
-    const block = this.blocks[this.blocks.length - 1];
-    block.x[i] = row.x;
-    block.battery[i] = row.battery;
-    if (!Number.isNaN(row.radius)) {
-      block.radius ??= new Float64Array(BLOCK_ROWS).fill(Number.NaN);
-      block.radius[i] = row.radius;
-    }
-    block.line[i] = row.line;
-    block.doubts[i] = row.doubts;
-    (block.ids as string[]).push(row.id);
+    this.blocks[this.blocks.length - 1].write(i, row);
     if (previous >= 0) this.blocks[previous >> BLOCK_BITS].next[previous % BLOCK_ROWS] = this.count;
     return this.count++;
   }
 
-  /** The `count` rows of the chain that starts at row `first`. */
+  /** The `count` rows of the chain that starts at row `first`. Each is written over the one before. */
   *chain(first: number, count: number): Generator<StoredRow> {
     for (let row = first, k = 0; k < count; k++) {
       const block = this.blocks[row >> BLOCK_BITS];
-      const i = row % BLOCK_ROWS;
-      const radius = block.radius === null ? Number.NaN : block.radius[i];
-      yield {
-        line: block.line[i],
-        id: block.id(i),
-        x: block.x[i],
-        battery: block.battery[i],
-        radius,
-        doubts: block.doubts[i],
-      };
-      row = block.next[i];
+      block.read(row % BLOCK_ROWS, this.current);
+      yield this.current;
+      row = block.next[row % BLOCK_ROWS];
     }
   }
 }

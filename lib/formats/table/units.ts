@@ -1,3 +1,4 @@
+import { FIELDS } from '../../model/fields.js';
 import { InputError } from '../../model/input-error.js';
 import { LETTER } from '../../model/names.js';
 import { shown } from '../../model/text.js';
@@ -44,21 +45,19 @@ export function* partings(heading: string): Generator<{ name: string; unit: stri
 }
 
 export interface Labelled {
-  field: string;
+  field: keyof typeof FIELDS;
   /** As the user wrote it. */
   heading: string;
   unit: string;
 }
 
-const DISTANCES = ['x', 'radius', 'length'];
-const MEASURED = [...DISTANCES, 'battery', 'moveCost', 'senseCost'];
 /** Remarks that stand where a unit would. */
 const REMARK = /^(?:optional|required|start|initial|fixed|position|units?)$/;
 
 function unitsOf({ field, unit }: Labelled): { dimension: Dimension; unit: string }[] {
   const words = wordsOf(unit);
   const known = words.flatMap((word) => lookUp(word) ?? []);
-  if (!DISTANCES.includes(field) || known.some(({ dimension }) => dimension === 'distance')) return known;
+  if (FIELDS[field].quantity !== 'length' || known.some(({ dimension }) => dimension === 'distance')) return known;
   return words.length === 1 && !REMARK.test(words[0]) ? [{ dimension: 'distance', unit: words[0] }] : [];
 }
 
@@ -66,12 +65,13 @@ function unitsOf({ field, unit }: Labelled): { dimension: Dimension; unit: strin
 export function checkUnits(columns: readonly Labelled[], place: string): void {
   const first = new Map<Dimension, { unit: string; heading: string }>();
   for (const column of columns) {
-    const { field, heading } = column;
+    const { heading } = column;
+    const { quantity } = FIELDS[column.field];
     for (const { dimension, unit } of unitsOf(column)) {
-      if (dimension === 'time' && unit !== 's' && (field === 'timeLimit' || field === 'probeSeconds')) {
+      if (dimension === 'time' && unit !== 's' && quantity === 'seconds') {
         throw new InputError(`${place}: ${shown(heading)} is not in seconds. Convert it to seconds.`);
       }
-      if (dimension === 'time' || !MEASURED.includes(field)) continue;
+      if (dimension === 'time' || quantity === undefined || quantity === 'seconds') continue;
       const other = first.get(dimension) ?? { unit, heading };
       first.set(dimension, other);
       if (other.unit === unit) continue;
