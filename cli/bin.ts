@@ -1,14 +1,8 @@
 #!/usr/bin/env node
-// The installed command, bundled as CommonJS into dist/bin. Scripts call `solve` once per file, so it runs from one
-// precompiled script, which starts much sooner than the ES modules that hold the other commands.
-import { existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { Script } from 'node:vm';
-import { SOLVE_BYTECODE, SOLVE_SCRIPT } from './precompiled.js';
+// The installed command. Scripts call `solve` once per file, so it is bundled into this one CommonJS file, which
+// starts sooner than the ES modules that hold the other commands.
+import { register as solve } from './commands/solve.js';
+import { start } from './program.js';
 
-if (process.argv[2] === 'solve') {
-  const bytecode = join(__dirname, SOLVE_BYTECODE);
-  const cachedData = existsSync(bytecode) ? readFileSync(bytecode) : undefined;
-  const source = readFileSync(join(__dirname, SOLVE_SCRIPT), 'utf8');
-  new Script(source, { filename: SOLVE_SCRIPT, cachedData }).runInThisContext()(require);
-} else import('./main.js');
+if (process.argv[2] === 'solve') start([solve]);
+else import('./main.js');

@@ -1,6 +1,58 @@
-import { App, type AppProps, Validations } from 'aws-cdk-lib';
+import { App, type AppProps, Aws, CfnOutput, type CfnResource, Stack, Validations } from 'aws-cdk-lib';
+import { SnsAction } from 'aws-cdk-lib/aws-cloudwatch-actions';
+import { PolicyStatement, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import { Topic } from 'aws-cdk-lib/aws-sns';
+import { EmailSubscription } from 'aws-cdk-lib/aws-sns-subscriptions';
 import { AwsSolutionsChecks } from 'cdk-nag';
-import { PicketStack } from './stack.js';
+import type { Construct } from 'constructs';
+import { PicketPipeline, type PicketPipelineProps } from './pipeline.js';
+import { FUNCTION_NAMES, FUNCTIONS } from './topology.js';
+
+interface PicketStackProps extends PicketPipelineProps {
+  /** Where alarms are sent. */
+  readonly alarmEmail?: string;
+}
+
+/** The pipeline by itself, as `npm run deploy` deploys it. */
+export class PicketStack extends Stack {
+  constructor(scope: Construct, id: string, props: PicketStackProps = {}) {
+    super(scope, id, { description: 'picket: longest-lived barrier coverage with mobile sensors' });
+    const pipeline = new PicketPipeline(this, 'Pipeline', props);
+    if (props.alarmEmail !== undefined) this.sendAlarms(pipeline, props.alarmEmail);
+
+    // SAM finds a function inside a construct only by its hashed logical id, unless it is given a name.
+    for (const name of FUNCTION_NAMES) {
+      (pipeline.functions[name].node.defaultChild as CfnResource).addMetadata('SamResourceId', FUNCTIONS[name].id);
+    }
+
+    // CDK makes each function depend on its role, which cfn-lint notes as redundant.
+    this.addMetadata('cfn-lint', { config: { ignore_checks: ['W3005'] } });
+
+    const dashboard = `https://console.aws.amazon.com/cloudwatch/home?region=${Aws.REGION}#dashboards/dashboard/`;
+    new CfnOutput(this, 'Bucket', { value: pipeline.bucket.bucketName, description: 'For --bucket' });
+    new CfnOutput(this, 'Region', { value: Aws.REGION, description: 'For --region' });
+    new CfnOutput(this, 'UserPolicy', {
+      value: pipeline.userPolicy.managedPolicyArn,
+      description: 'Attach it to users',
+    });
+    new CfnOutput(this, 'Dashboard', { value: `${dashboard}${pipeline.dashboard.dashboardName}` });
+  }
+
+  private sendAlarms({ alarms }: PicketPipeline, email: string): void {
+    const topic = new Topic(this, 'Alarms', { enforceSSL: true });
+    topic.addSubscription(new EmailSubscription(email));
+    // The TLS rule replaces the topic's default policy, which is what let CloudWatch publish.
+    topic.addToResourcePolicy(
+      new PolicyStatement({
+        principals: [new ServicePrincipal('cloudwatch.amazonaws.com')],
+        actions: ['sns:Publish'],
+        resources: [topic.topicArn],
+        conditions: { StringEquals: { 'aws:SourceAccount': Aws.ACCOUNT_ID } },
+      }),
+    );
+    for (const alarm of alarms) alarm.addAlarmAction(new SnsAction(topic));
+  }
+}
 
 /** The CDK app, with its settings taken from context. Synthesis fails on any finding of cdk-nag that is not waived. */
 export function createApp(props?: AppProps): { app: App; stack: PicketStack } {

@@ -1,11 +1,65 @@
-import { chmod, rm, writeFile } from 'node:fs/promises';
+import { readdirSync, readFileSync } from 'node:fs';
+import { chmod, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { type BuildOptions, build } from 'esbuild';
+import { type BuildOptions, build, type Plugin } from 'esbuild';
 import { FUNCTIONS } from '../lib/pipeline/settings.js';
-import { fauxqsPatches } from './fauxqs-patches.js';
-import { licenceNotices } from './notices.js';
-import { precompileSolve, SOLVE_TARGET } from './precompile.js';
+
+/** Changes made to fauxqs as it is bundled. The build fails if an upgrade moves the text that one replaces. */
+const PATCHES: Record<string, [from: string, to: string][]> = {
+  // Persistence is unused, and Node 20 has no node:sqlite.
+  'persistence.js': [['import { DatabaseSync } from "node:sqlite";', 'class DatabaseSync {}']],
+  // Listings resume by code unit, so they must be sorted that way too, or pages drop and repeat keys.
+  's3Store.js': [['a.key.localeCompare(b.key)', '(a.key < b.key ? -1 : 1)']],
+};
+
+const fauxqsPatches: Plugin = {
+  name: 'fauxqs-patches',
+  setup(build) {
+    for (const [file, patches] of Object.entries(PATCHES)) {
+      const filter = new RegExp(`fauxqs.dist.*[\\\\/]${file.replace('.', '\\.')}$`);
+      build.onLoad({ filter }, async ({ path }) => {
+        let contents = await readFile(path, 'utf8');
+        for (const [from, to] of patches) {
+          if (!contents.includes(from)) throw new Error(`fauxqs's ${file} no longer contains ${from}`);
+          contents = contents.replace(from, to);
+        }
+        return { contents };
+      });
+    }
+  },
+};
+
+const PACKAGE_FOLDER = /^.*node_modules\/(?:@[^/]+\/)?[^/]+/;
+const LICENCE_FILE = /^(licen[cs]e|notice|copying)/i;
+
+function licenceTexts(folder: string): string[] {
+  return readdirSync(folder, { withFileTypes: true })
+    .filter((entry) => LICENCE_FILE.test(entry.name))
+    .flatMap((entry) => {
+      const path = join(folder, entry.name);
+      return entry.isDirectory() ? readdirSync(path).map((file) => join(path, file)) : [path];
+    })
+    .map((path) => readFileSync(path, 'utf8').trim());
+}
+
+function notice(folder: string): { title: string; text: string } {
+  const { name, version, license, author, homepage } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+  const credit = `By ${author?.name ?? author ?? 'its authors'}. The package holds no licence file; see ${homepage}`;
+  return { title: `${name} ${version} (${license})`, text: licenceTexts(folder).join('\n\n') || credit };
+}
+
+/** The licence and notice files of every package that one of the bundled `inputs` belongs to, each text once. */
+function licenceNotices(root: string, inputs: string[]): string {
+  const folders = new Set(inputs.flatMap((input) => PACKAGE_FOLDER.exec(input)?.[0] ?? []));
+  const titles = new Map<string, Set<string>>();
+  for (const folder of [...folders].sort()) {
+    const { title, text } = notice(join(root, folder));
+    titles.set(text, (titles.get(text) ?? new Set<string>()).add(title));
+  }
+  const sections = [...titles].map(([text, packages]) => `${[...packages].join('\n')}\n\n${text}`);
+  return `${["picket's bundles contain the following packages.", ...sections].join(`\n\n${'='.repeat(80)}\n\n`)}\n`;
+}
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
 
@@ -30,13 +84,18 @@ const CHUNKED: BuildOptions = {
   },
 };
 
+/** Leaves the commands other than `solve` out of the installed command, which finds them in dist/cli. */
+const otherCommands: Plugin = {
+  name: 'other-commands',
+  setup: (build) => build.onResolve({ filter: /^\.\/main\.js$/ }, () => ({ path: '../cli/main.js', external: true })),
+};
+
 const COMMAND = 'dist/bin/picket.cjs';
 
 const TARGETS: BuildOptions[] = [
   { entryPoints: ['lib/index.ts'], outfile: 'dist/index.js' },
   { entryPoints: ['infra/index.ts'], outfile: 'dist/cdk.js', external: ['aws-cdk-lib', 'constructs'] },
-  { entryPoints: ['cli/bin.ts'], outfile: COMMAND, format: 'cjs', minify: true, external: ['../cli/main.js'] },
-  SOLVE_TARGET,
+  { entryPoints: ['cli/bin.ts'], outfile: COMMAND, format: 'cjs', minify: true, plugins: [otherCommands] },
   { ...CHUNKED, entryPoints: ['cli/main.ts'], outdir: 'dist/cli' },
   {
     ...CHUNKED,
@@ -70,7 +129,6 @@ async function bundle(target: BuildOptions): Promise<string[]> {
 /** Writes everything under dist/ but the type declarations. */
 export async function bundleAll(): Promise<void> {
   const inputs = (await Promise.all(TARGETS.map(bundle))).flat();
-  precompileSolve(ROOT);
   await chmod(join(ROOT, COMMAND), 0o755);
   await writeFile(join(ROOT, 'dist', NOTICES), licenceNotices(ROOT, inputs));
 }

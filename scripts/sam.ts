@@ -4,9 +4,8 @@ import { explainListening, runLocally, TELL_USER } from '../cli/local/run.js';
 import { EXIT, interrupted } from '../cli/terminal/exit.js';
 import { addInstanceFlags, instanceDefaults } from '../cli/terminal/flags.js';
 import { note, print } from '../cli/terminal/output.js';
-import { SamFiles } from '../infra/sam/files.js';
+import { SamFiles, startSam } from '../infra/sam/cli.js';
 import { startSampleCloud } from '../infra/sam/samples.js';
-import { startSam } from '../infra/sam/start-lambda.js';
 import { FUNCTION_NAMES, FUNCTIONS } from '../infra/topology.js';
 import { InputError } from '../lib/model/input-error.js';
 

@@ -5,6 +5,7 @@ import { toInstance } from '../../lib/model/instance.js';
 import { Task } from '../../lib/solver/task.js';
 import { sum } from '../../lib/sweeps/reductions.js';
 import { count, printTable } from './pipeline/fleets.js';
+import { sized } from './size.js';
 import { assertClose, fleet, median, seeds, timed } from './solver/measure.js';
 import { program } from './solver/milp.js';
 import { solveAsPrinted } from './solver/quadratic.js';
@@ -14,11 +15,12 @@ const HIGHS_OPTIONS = { mip_rel_gap: 1e-6, time_limit: 60, output_flag: false };
 
 /** Mean time over five seeds. picket's is the median of repeats, after a second's warming up. */
 function row(name, rivalName, make, rival, tolerance) {
-  const problems = seeds(5).map(make);
+  const problems = seeds(sized(5, 1)).map(make);
   const instances = problems.map(toInstance);
-  for (const start = performance.now(); performance.now() - start < 1000; ) instances.map((each) => solve(each));
+  for (const start = performance.now(); performance.now() - start < sized(1000, 0); )
+    instances.map((each) => solve(each));
   const runs = problems.map((problem, k) => {
-    const ours = seeds(21).map(() => timed(() => solve(instances[k])));
+    const ours = seeds(sized(21, 1)).map(() => timed(() => solve(instances[k])));
     const theirs = timed(() => rival(problem));
     assert.equal(ours[0].value.status, 'optimal');
     const { lifetime, finished = true } = theirs.value;
@@ -52,13 +54,14 @@ export async function run() {
   };
   const byPaper = (problem) => ({ lifetime: solveAsPrinted(problem) });
   const of = (n, radii, order) => (seed) => fleet(n, radii, order, { seed });
+  const [many, some, few] = sized([10_000, 100, 16], [100, 10, 5]);
   printTable(
     ['Instance', 'picket', 'Beside', 'Its time', 'Faster by', 'On the closest seed'],
     [
-      row('Ordered, fixed, 10,000 sensors', "the paper's", of(10_000, 'fixed', 'given'), byPaper, 1e-8),
-      row('Ordered, variable, 10,000 sensors', "the paper's", of(10_000, 'variable', 'given'), byPaper, 1e-8),
-      row('Ordered, fixed, 100 sensors', 'HiGHS', of(100, 'fixed', 'given'), byMilp, 1e-4),
-      row('Free, fixed, 16 sensors', 'HiGHS', of(16, 'fixed', 'free'), byMilp, 1e-4),
+      row(`Ordered, fixed, ${count(many)} sensors`, "the paper's", of(many, 'fixed', 'given'), byPaper, 1e-8),
+      row(`Ordered, variable, ${count(many)} sensors`, "the paper's", of(many, 'variable', 'given'), byPaper, 1e-8),
+      row(`Ordered, fixed, ${some} sensors`, 'HiGHS', of(some, 'fixed', 'given'), byMilp, 1e-4),
+      row(`Free, fixed, ${few} sensors`, 'HiGHS', of(few, 'fixed', 'free'), byMilp, 1e-4),
     ],
   );
 }

@@ -1,9 +1,10 @@
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { COMMAND } from '../cli/measure.js';
+import { sized } from './size.js';
 import { median } from './solver/measure.js';
 
-const ROUNDS = 41;
+const ROUNDS = sized(41, 1);
 const example = (name) => fileURLToPath(new URL(`../../examples/${name}`, import.meta.url));
 
 /** `picket solve` on small files beside a bare start of node: the median of runs that take turns. */

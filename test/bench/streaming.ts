@@ -4,6 +4,7 @@ import { writeFile } from 'node:fs/promises';
 import { toInstance } from '../../lib/model/instance.js';
 import { parseSweep } from '../../lib/sweeps/sweep.js';
 import { inScratch, measure } from '../cli/measure.js';
+import { sized } from './size.js';
 
 /** Too small for the largest batch, whether as text or as objects. */
 const HEAP_MB = 96;
@@ -28,7 +29,7 @@ export async function run(): Promise<void> {
   console.log('|--:|--:|--:|--:|--:|--:|');
   await inScratch(async (file, out) => {
     let shorter = null;
-    for (const count of [20_000, 60_000, 200_000]) {
+    for (const count of sized([20_000, 60_000, 200_000], [1000, 2000])) {
       await writeFile(file, lines(count));
       const { status, stderr, seconds, cpuSeconds, peakMb } = measure(['solve', file, '--json'], out, HEAP_MB);
       if (status !== 0) throw new Error(stderr);

@@ -7,9 +7,8 @@ import { gzipSync } from 'node:zlib';
 import { Ajv } from 'ajv';
 import { afterAll, describe, expect, test } from 'vitest';
 import { writeWhole } from '../../cli/batch/files.js';
-import { SOLVE_BYTECODE, SOLVE_SCRIPT } from '../../cli/precompiled.js';
 import { jsonSchemas } from '../../lib/schemas.js';
-import { start, startPicket } from '../infra/command.js';
+import { startPicket } from '../infra/command.js';
 import { COMMAND } from './measure.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'picket-solve-'));
@@ -205,10 +204,4 @@ test('a file is written whole or not at all', async () => {
   await expect(writeWhole(path, failing())).rejects.toThrow('broken');
   expect(readdirSync(join(folder, 'whole'))).toEqual(['out.txt']);
   expect(readFileSync(path, 'utf8')).toBe('old');
-});
-
-test('Node accepts the bytecode that the build made for solve', async () => {
-  const [source, bytecode] = [SOLVE_SCRIPT, SOLVE_BYTECODE].map((name) => JSON.stringify(join(dirname(COMMAND), name)));
-  const script = `new vm.Script(fs.readFileSync(${source}, 'utf8'), { cachedData: fs.readFileSync(${bytecode}) })`;
-  expect((await start(process.execPath, ['-p', `${script}.cachedDataRejected`], folder).ended).stdout).toBe('false\n');
 });
