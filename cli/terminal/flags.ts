@@ -1,21 +1,14 @@
 import type { Command } from 'commander';
 import { DEFAULT_NAMES, type InstanceDefaults, parseDefaults } from '../../lib/formats/defaults.js';
-import { flagName, SETTING_NAMES, SETTINGS, type Setting } from '../../lib/model/fields.js';
-import { DEFAULTS } from '../../lib/model/problem.js';
-
-const PLACEHOLDERS: Partial<Record<Setting, string>> = {
-  order: 'order',
-  timeLimit: 'seconds',
-  probes: 'count',
-  probeSeconds: 'seconds',
-};
+import { flagName, SETTING_NAMES, SETTINGS } from '../../lib/model/fields.js';
 
 /** Adds a flag for each instance field, and those that settle how a file is read. */
 export function addInstanceFlags(command: Command): Command {
   command.optionsGroup('Fields for instances that leave them out:');
   for (const name of SETTING_NAMES) {
-    const fallback = name in DEFAULTS ? ` (default: ${DEFAULTS[name as keyof typeof DEFAULTS]})` : '';
-    command.option(`--${flagName(name)} <${PLACEHOLDERS[name] ?? 'number'}>`, SETTINGS[name].meaning + fallback);
+    const { placeholder = 'number', meaning, default: fallback } = SETTINGS[name];
+    const help = fallback === undefined ? meaning : `${meaning} (default: ${fallback})`;
+    command.option(`--${flagName(name)} <${placeholder}>`, help);
   }
   return command
     .optionsGroup('When a file is ambiguous:')

@@ -1,10 +1,11 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 
 const page = readFileSync('docs/commands.md', 'utf8');
 const program = new Command();
-for (const file of readdirSync('cli/commands')) (await import(`../../cli/commands/${file}`)).register(program);
+vi.doMock('../../cli/program.js', () => ({ start: (commands) => commands.map((register) => register(program)) }));
+await import('../../cli/main.js');
 
 const flagsIn = (text) => text.match(/(?<![\w-])--[a-z][a-z-]*/g) ?? [];
 const sections = page.split(/^#+ /m);
