@@ -1,11 +1,12 @@
 // The package's main export. It loads no AWS code and touches no files.
+import { readClaim } from './formats/results/schema.js';
 import { InputError } from './model/input-error.js';
 import type { Instance } from './model/instance.js';
 import type { Entry, Problem } from './model/problem.js';
 import { type PlacedSensor, placeSensors, type Result, toResult, unanswered } from './model/result.js';
 import { isRecord, shown } from './model/text.js';
 import { toEntry } from './model/validate.js';
-import { type Audit, auditResult } from './solver/audit.js';
+import { type Audit, auditClaim } from './solver/audit.js';
 import { decideProblem } from './solver/decide.js';
 import { type SolveHooks, solveProblem } from './solver/solve.js';
 
@@ -65,5 +66,6 @@ export function decide(instance: Instance, lifetime: number, settings: Settings 
  * @throws InputError if the instance is malformed.
  */
 export function verify(instance: Instance, result: unknown, settings: Settings = {}): Audit {
-  return auditResult(problemOf(instance, settings), result);
+  const problem = problemOf(instance, settings);
+  return auditClaim(problem, readClaim(problem, result));
 }

@@ -170,6 +170,13 @@ export function accepts(field: Field, value: unknown): boolean {
   return field.schema.safeParse(value).success;
 }
 
+/** A schema with what the published one says of it. Fields share schemas, so it is a copy. */
+export function described<T extends z.ZodMiniType>(schema: T, description: string, extra: object = {}): T {
+  const copy = z.clone(schema, { ...schema._zod.def });
+  z.globalRegistry.add(copy, { description, ...extra });
+  return copy;
+}
+
 /** `moveCost` is `move-cost` as a flag and as object metadata. */
 export function flagName(field: string): string {
   return field.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);

@@ -38,6 +38,12 @@ export interface Answer extends Outcome {
   deployment?: Deployment;
 }
 
+/**
+ * A result that was read back for its instance, and may yet be false. `fault` says how it is malformed or does not fit;
+ * `answer` is null where that leaves nothing to check.
+ */
+export type Claim = { answer: Answer; fault?: string } | { answer: null; fault: string };
+
 export interface PlacedSensor {
   id: string;
   x: number;

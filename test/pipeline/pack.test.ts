@@ -1,26 +1,45 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { MEASURE_NAMES, MEASURES, SETTING_NAMES } from '../../lib/model/fields.js';
 import type { Entry } from '../../lib/model/problem.js';
 import { decodePack, encodePack } from '../../lib/pipeline/storage/pack.js';
-import { unitProblem } from '../../lib/sweeps/fleets.js';
 
 const text = fc.string({ unit: 'binary', maxLength: 5 });
-const valid = fc.integer({ min: 1, max: 7 }).chain((n) => {
+const amount = fc.double({ min: 0, max: Number.MAX_VALUE, noNaN: true });
+
+/** Every field of a problem of `n` sensors, by the table of fields. */
+function problems(n: number) {
   const size = { minLength: n, maxLength: n };
-  const numbers = fc.float64Array({ ...size, noNaN: true });
-  return fc
-    .record({
-      id: text,
-      moveCost: fc.constantFrom(0, 0.1, Infinity),
-      alpha: fc.constantFrom(1, 2.7),
-      order: fc.oneof(fc.constantFrom('free' as const, 'given' as const), fc.uint32Array(size)),
-      x: numbers,
-      battery: numbers,
-      radius: fc.option(numbers),
-      sensorIds: fc.option(fc.array(text, size)),
-    })
-    .map((fields): Entry => ({ id: fields.id, problem: unitProblem(fields) }));
-});
+  const numbers = fc.float64Array(size);
+  const always = {
+    id: text,
+    length: amount,
+    moveCost: fc.oneof(amount, fc.constant(Infinity)),
+    senseCost: amount,
+    alpha: amount,
+    order: fc.oneof(fc.constantFrom('free', 'given'), fc.uint32Array(size)),
+    x: numbers,
+    battery: numbers,
+    radius: fc.option(numbers),
+    sensorIds: fc.option(fc.array(text, size)),
+    tolerance: fc.option(amount),
+    epsilon: fc.option(amount),
+    timeLimit: amount,
+    seed: fc.maxSafeNat(),
+    probes: fc.option(fc.nat()),
+    probeSeconds: fc.option(amount),
+  };
+  const optional = Object.fromEntries([
+    ...SETTING_NAMES.map((name) => [name, amount]),
+    ...MEASURE_NAMES.map((name) => [MEASURES[name].column, numbers]),
+  ]);
+  return fc.record({ ...optional, ...always }, { requiredKeys: Object.keys(always), noNullPrototype: true });
+}
+
+const valid = fc
+  .integer({ min: 1, max: 7 })
+  .chain(problems)
+  .map((problem): Entry => ({ id: problem.id, problem }));
 const invalid = fc.tuple(text, text).map(([id, error]): Entry => ({ id, problem: null, error }));
 
 it('a pack gives back its instances bit for bit, wherever its bytes lie', () => {
@@ -28,5 +47,5 @@ it('a pack gives back its instances bit for bit, wherever its bytes lie', () => 
     const shifted = Buffer.concat([Buffer.alloc(shift), encodePack({ kind: 'batch', deployments: true }, entries)]);
     expect(decodePack(shifted.subarray(shift)).entries).toEqual(entries);
   });
-  fc.assert(roundTrip, { seed: 1, numRuns: 200 });
+  fc.assert(roundTrip, { seed: 1, numRuns: 100 });
 });

@@ -1,17 +1,29 @@
-import type { Entry, Problem } from '../../model/problem.js';
+import { MEASURE_NAMES, MEASURES, SETTING_NAMES, type Setting } from '../../model/fields.js';
+import { type Entry, newProblem, type Problem, type SensorColumn, setField } from '../../model/problem.js';
 import { checkVersion, encode } from './objects.js';
 import type { SweepSource } from './records.js';
 
 /*
  * A pack holds one shard's instances: the header's length (uint32), the header (JSON), padding to a multiple of 8,
- * then for each valid instance its x, battery and radius (float64) and its order (uint32, padded), little-endian.
+ * then the arrays of each valid instance, little-endian and each padded likewise: x, battery and radius (float64), the
+ * order (uint32), and the `columns` that its item names (float64).
  * Decoding copies nothing: the problems' arrays are views of the pack.
  */
 
-type Fields = Omit<Problem, 'x' | 'battery' | 'radius' | 'order' | 'moveCost'>;
-type Item =
-  | { id: string; error: string }
-  | (Fields & { sensors: number; fixed: boolean; order: 'free' | 'given' | 'listed'; moveCost: number | 'static' });
+/** An instance without its arrays. Its settings stand beside these fields, with "static" and "listed" as values. */
+interface Packed
+  extends Pick<Problem, 'id' | 'sensorIds' | 'alpha'>,
+    Partial<Record<Exclude<Setting, 'alpha'>, unknown>> {
+  sensors: number;
+  /** Whether it has radii. */
+  fixed: boolean;
+  columns?: SensorColumn[];
+}
+type Item = { id: string; error: string } | Packed;
+
+const FURTHER_COLUMNS = MEASURE_NAMES.map((name) => MEASURES[name].column).filter(
+  (column) => column !== 'x' && column !== 'battery' && column !== 'radius',
+);
 
 /** How a run's answers are written. */
 export interface Output {
@@ -27,58 +39,39 @@ interface Header extends Output {
 
 const aligned = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 
-// Fields are copied by name, here and below: spreading them took longer than solving a small instance.
 function toItem(entry: Entry, arrays: ArrayBufferView[]): Item {
   if (entry.problem === null) return { id: entry.id, error: entry.error };
   const { problem } = entry;
-  const { x, battery, radius, order } = problem;
+  const { id, alpha, x, battery, radius, order, sensorIds } = problem;
+  const item: Packed = { id, alpha, sensors: x.length, fixed: radius !== null, sensorIds };
+  for (const name of SETTING_NAMES) if (name !== 'alpha') item[name] = problem[name];
+  if (problem.moveCost === Infinity) item.moveCost = 'static';
   arrays.push(x, battery);
   if (radius !== null) arrays.push(radius);
-  if (typeof order !== 'string') arrays.push(order);
-  return {
-    id: problem.id,
-    length: problem.length,
-    moveCost: problem.moveCost === Infinity ? 'static' : problem.moveCost,
-    senseCost: problem.senseCost,
-    alpha: problem.alpha,
-    order: typeof order === 'string' ? order : 'listed',
-    sensors: x.length,
-    fixed: radius !== null,
-    sensorIds: problem.sensorIds,
-    tolerance: problem.tolerance,
-    epsilon: problem.epsilon,
-    timeLimit: problem.timeLimit,
-    seed: problem.seed,
-    probes: problem.probes,
-    probeSeconds: problem.probeSeconds,
-  };
+  if (typeof order !== 'string') {
+    item.order = 'listed';
+    arrays.push(order);
+  }
+  for (const column of FURTHER_COLUMNS) {
+    const values = problem[column];
+    if (!values) continue;
+    item.columns = [...(item.columns ?? []), column];
+    arrays.push(values);
+  }
+  return item;
 }
 
 /** `take` gives the offset in `buffer` of the next array of so many bytes. */
 function toEntry(item: Item, buffer: ArrayBufferLike, take: (bytes: number) => number): Entry {
   if ('error' in item) return { id: item.id, problem: null, error: item.error };
-  const { id, sensors } = item;
-  const x = new Float64Array(buffer, take(8 * sensors), sensors);
-  const battery = new Float64Array(buffer, take(8 * sensors), sensors);
-  const radius = item.fixed ? new Float64Array(buffer, take(8 * sensors), sensors) : null;
-  const problem: Problem = {
-    id,
-    length: item.length,
-    moveCost: item.moveCost === 'static' ? Infinity : item.moveCost,
-    senseCost: item.senseCost,
-    alpha: item.alpha,
-    order: item.order === 'listed' ? new Uint32Array(buffer, take(4 * sensors), sensors) : item.order,
-    x,
-    battery,
-    radius,
-    sensorIds: item.sensorIds,
-    tolerance: item.tolerance,
-    epsilon: item.epsilon,
-    timeLimit: item.timeLimit,
-    seed: item.seed,
-    probes: item.probes,
-    probeSeconds: item.probeSeconds,
-  };
+  const { id, alpha, sensors, sensorIds } = item;
+  const numbers = (): Float64Array => new Float64Array(buffer, take(8 * sensors), sensors);
+  const problem = newProblem({ id, moveCost: 0, alpha, x: numbers(), battery: numbers(), sensorIds });
+  for (const name of SETTING_NAMES) setField(problem, name, item[name] as Problem[Setting]);
+  if (item.moveCost === 'static') problem.moveCost = Infinity;
+  if (item.fixed) problem.radius = numbers();
+  if (item.order === 'listed') problem.order = new Uint32Array(buffer, take(4 * sensors), sensors);
+  for (const column of item.columns ?? []) problem[column] = numbers();
   return { id, problem };
 }
 
