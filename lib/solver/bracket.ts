@@ -1,4 +1,4 @@
-import type { PriceState } from './any-order/bounding.js';
+import type { PriceState } from './any-order/tuning/stages.js';
 import type { Bounds } from './narrow.js';
 
 /** What the search for a hard instance carries from round to round. */

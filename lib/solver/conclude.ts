@@ -4,7 +4,7 @@ import { closeAbove, toleranceAt } from './accuracy.js';
 import { explain } from './explain.js';
 import { type Bounds, isClosed } from './narrow.js';
 import { deploy } from './ordered/deploy.js';
-import { type Line, looseLine } from './ordered/line.js';
+import { looseOrdering, type Ordering } from './ordered/ordering.js';
 import { pass } from './ordered/pass.js';
 import { ascending, isAscending } from './sorting.js';
 import type { Task } from './task.js';
@@ -14,26 +14,27 @@ export const OUT_OF_RANGE =
   'Check alpha, and choose units in which the radii and the batteries are nearer to 1.';
 
 /** The sensors as they stand, unable to move; null if that breaks their order. */
-function standingLine(task: Task, t: number): Line | null {
-  if (task.problem.order === 'free') return looseLine({ ...task.fleet, moveCost: Infinity }, ascending(task.fleet.x));
-  const { fleet, indices } = task.lineAt(t);
+function standingOrdering(task: Task, t: number): Ordering | null {
+  if (task.problem.order === 'free')
+    return looseOrdering({ ...task.fleet, moveCost: Infinity }, ascending(task.fleet.x));
+  const { fleet, indices } = task.orderingAt(t);
   if (!isAscending(fleet.x)) return null;
   return { fleet: { ...fleet, moveCost: Infinity }, indices, limits: null, clash: null };
 }
 
-/** A deployment that lasts t by the search's own line, or by the sequence that it found. */
+/** A deployment that lasts t by the search's own ordering, or by the sequence that it found. */
 export function deployAt(task: Task, t: number, sequence?: number[]): Deployment | null {
-  return deploy(sequence === undefined ? task.lineAt(t) : looseLine(task.fleet, sequence), t, task.fleet.x);
+  return deploy(sequence === undefined ? task.orderingAt(t) : looseOrdering(task.fleet, sequence), t, task.fleet.x);
 }
 
 /** Where standing still lasts as long, to within rounding, nobody moves. */
 function bestDeployment(task: Task, { lower, upper, sequence }: Bounds): [Deployment | null, number] {
-  const line = task.method === 'static' ? null : standingLine(task, lower);
+  const ordering = task.method === 'static' ? null : standingOrdering(task, lower);
   const nearly = lower * (1 - 1e-13);
-  if (line !== null && pass(line, nearly).covered) {
-    const t = pass(line, lower).covered ? lower : nearly;
+  if (ordering !== null && pass(ordering, nearly).covered) {
+    const t = pass(ordering, lower).covered ? lower : nearly;
     const keepsStatus = upper <= closeAbove(task.accuracy, t) || upper > closeAbove(task.accuracy, lower);
-    if (keepsStatus) return [deploy(line, t, task.fleet.x), t];
+    if (keepsStatus) return [deploy(ordering, t, task.fleet.x), t];
   }
   return [deployAt(task, lower, sequence), lower];
 }

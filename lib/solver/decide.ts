@@ -2,13 +2,12 @@ import { InputError } from '../model/input-error.js';
 import type { Problem } from '../model/problem.js';
 import type { Deployment } from '../model/result.js';
 import { verifyDeployment } from '../model/verify.js';
-import { attempt } from './any-order/attempt.js';
-import { pricesOf } from './any-order/bounding.js';
-import { Budget, Clock } from './any-order/budget.js';
+import { attempt } from './any-order/order-search.js';
 import { roundSteps } from './any-order/round.js';
+import { pricesOf } from './any-order/tuning/stages.js';
+import { Budget, Clock } from './budget.js';
 import { deployAt, OUT_OF_RANGE } from './conclude.js';
 import { isSettled, mergeRound, openBracket, probe } from './search.js';
-import { Spans } from './spans.js';
 import { type Task, taskOf } from './task.js';
 
 export type Ruling = { answer: 'yes'; deployment: Deployment } | { answer: 'no' | 'undecided' };
@@ -16,7 +15,7 @@ export type Ruling = { answer: 'yes'; deployment: Deployment } | { answer: 'no' 
 /** Takes turns between asking about t itself and a round of the full search, whose bounds may settle it too. */
 function findSequence(task: Task, t: number): number[] | 'no' | 'undecided' {
   const { problem } = task;
-  const spans = new Spans(task.fleet, t);
+  const spans = task.geometry.spans(t);
   const clock = new Clock(task.hard ? problem.timeLimit : Infinity);
   let bracket = openBracket(problem);
   for (let round = 0; ; round++) {

@@ -1,11 +1,11 @@
 import { sensorId } from '../model/problem.js';
 import { shown } from '../model/text.js';
 import { GAP } from './accuracy.js';
-import { radiusScale } from './fleet.js';
+import { radiusScale, total } from './geometry/fleet.js';
+import type { Spans } from './geometry/geometry.js';
+import { LineSpans } from './geometry/line.js';
 import { pass } from './ordered/pass.js';
-import { total } from './range.js';
 import { ascending } from './sorting.js';
-import { Spans } from './spans.js';
 import type { Task } from './task.js';
 
 /** Writes numbers with six digits, or with as many more as it takes to tell them apart. */
@@ -29,7 +29,7 @@ function tooShort({ fleet }: Task): string | null {
 
 function brokenOrder(task: Task): string | null {
   if (task.problem.order === 'free') return null;
-  const { clash, indices } = task.lineAt(task.floor);
+  const { clash, indices } = task.orderingAt(task.floor);
   if (clash === null) return null;
   const [first, second] = clash.map((k) => shown(sensorId(task.problem, indices === null ? k : indices[k])));
   const why = task.method === 'static' ? 'neither may move' : 'their batteries cannot bring them together';
@@ -37,10 +37,10 @@ function brokenOrder(task: Task): string | null {
 }
 
 function reaches({ fleet, floor, method }: Task): Pick<Spans, 'left' | 'right'> {
-  if (method !== 'static') return new Spans(fleet, floor);
-  const { x, radius, power, battery } = fleet;
+  if (method !== 'static') return new LineSpans(fleet, floor);
+  const { x, radius, batteryRoot, battery } = fleet;
   const scale = radiusScale(fleet, floor);
-  const radii = x.map((_, i) => (battery[i] === 0 ? -Infinity : (radius?.[i] ?? power[i] * scale)));
+  const radii = x.map((_, i) => (battery[i] === 0 ? -Infinity : (radius?.[i] ?? batteryRoot[i] * scale)));
   return { left: x.map((start, i) => start - radii[i]), right: x.map((start, i) => start + radii[i]) };
 }
 
@@ -64,7 +64,7 @@ function outOfReach(task: Task): string | null {
 
 function stalled(task: Task): string {
   if (task.searches) return 'every arrangement of the sensors leaves a gap or empties a battery on the way';
-  const [end, whole] = apart(pass(task.lineAt(task.floor), task.floor).end, task.length);
+  const [end, whole] = apart(pass(task.orderingAt(task.floor), task.floor).end, task.length);
   const how = task.problem.order === 'free' ? 'at best' : 'in the given order';
   if (end === 0) return `${how} no sensor can watch the start of the barrier`;
   return `${how} the sensors can cover the barrier from 0 to ${end}, short of its end at ${whole}`;

@@ -31,9 +31,9 @@ export function isHard(problem: Problem, method: Method = chooseMethod(problem))
 export function estimateWork(problem: Problem): { hard: boolean; seconds: number } {
   const method = chooseMethod(problem);
   const n = problem.x.length;
-  const powers = problem.radius === null && problem.alpha !== 1 && problem.alpha !== 2 ? 4 : 1;
-  if (isHard(problem, method)) return { hard: true, seconds: problem.timeLimit + 2e-6 * n * powers };
-  if (method === 'any-order' && n <= FEW_SENSORS) return { hard: false, seconds: 1e-4 + 3e-8 * n * 2 ** n * powers };
+  const slowdown = problem.radius === null && problem.alpha !== 1 && problem.alpha !== 2 ? 4 : 1;
+  if (isHard(problem, method)) return { hard: true, seconds: problem.timeLimit + 2e-6 * n * slowdown };
+  if (method === 'any-order' && n <= FEW_SENSORS) return { hard: false, seconds: 1e-4 + 3e-8 * n * 2 ** n * slowdown };
   const sorts = method === 'equal-radii' || (method === 'endpoints' && problem.radius !== null);
-  return { hard: false, seconds: 2e-5 + n * (sorts ? 4e-6 : 2e-7 * powers) };
+  return { hard: false, seconds: 2e-5 + n * (sorts ? 4e-6 : 2e-7 * slowdown) };
 }

@@ -1,5 +1,5 @@
 import { type Accuracy, between, closeAbove } from './accuracy.js';
-import type { Pass } from './ordered/line.js';
+import type { Pass } from './geometry/geometry.js';
 
 /** What is proven about the best lifetime: `lower` is achieved, or is 0, and nothing above `upper` is. */
 export interface Bounds {

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { solveProblem } from '../../lib/solver/solve.js';
 import { partition, partitionNumbers, sum } from '../../lib/sweeps/reductions.js';
 import { printTable } from './pipeline/fleets.js';
+import { sized } from './size.js';
 import { fleet, seeds, timed } from './solver/measure.js';
 
 function splits(numbers) {
@@ -22,14 +23,14 @@ function row(name, problems) {
 
 /** Instances that should end in a proof within the default 10 s. */
 export async function run() {
-  const lists = seeds(40).map((seed) => partitionNumbers(20, 999, seed));
+  const lists = seeds(40).map((seed) => partitionNumbers(sized(20, 14), 999, seed));
   const reduced = (yes) =>
     lists
       .filter((numbers) => splits(numbers) === yes)
-      .slice(0, 10)
+      .slice(0, sized(10, 2))
       .map((numbers, k) => [partition({ numbers, moveCost: 1, alpha: 1 + (k % 2) }), yes ? 'optimal' : 'infeasible']);
-  const equal = fleet(1_000_000, 'fixed', 'free');
-  equal.radius.fill(0.65e-6);
+  const equal = fleet(sized(1_000_000, 1000), 'fixed', 'free');
+  equal.radius.fill(0.65 / equal.x.length);
   printTable(
     ['Instances', 'Proven', 'Slowest'],
     [

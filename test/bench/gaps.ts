@@ -1,12 +1,13 @@
 import assert from 'node:assert/strict';
 import { solveProblem } from '../../lib/solver/solve.js';
 import { count, printTable } from './pipeline/fleets.js';
+import { sized } from './size.js';
 import { dear, fleet, median, seeds, timed } from './solver/measure.js';
 
 const percent = (share) => (share < 1e-8 ? '0' : `${Number((100 * share).toPrecision(2))}%`);
 
 function row(n, radii, moveCost, label) {
-  const runs = seeds(10).map((seed) => {
+  const runs = seeds(sized(10, 1)).map((seed) => {
     const { value, ms } = timed(() => solveProblem(fleet(n, radii, 'free', { moveCost, seed })));
     const kept = solveProblem(fleet(n, radii, 'given', { moveCost, seed }));
     assert.ok(['optimal', 'feasible', 'infeasible'].includes(value.status), `seed ${seed} is ${value.status}`);
@@ -35,10 +36,10 @@ export async function run() {
   const rows = [];
   for (const radii of ['fixed', 'variable']) {
     for (const cost of [() => [2, '2'], dear]) {
-      for (const n of [20, 50, 200, 1000, 10_000]) rows.push(row(n, radii, ...cost(n, radii)));
+      for (const n of sized([20, 50, 200, 1000, 10_000], [20])) rows.push(row(n, radii, ...cost(n, radii)));
     }
   }
   // Between those two costs lies the hardest kind of fleet.
-  for (const n of [1000, 10_000]) rows.push(row(n, 'variable', n / 20, 'n/20'));
+  for (const n of sized([1000, 10_000], [20])) rows.push(row(n, 'variable', n / 20, 'n/20'));
   printTable(['Radii', 'moveCost', 'Sensors', 'Median gap', 'Worst gap', 'Proven', 'Median gain', 'Median time'], rows);
 }

@@ -2,14 +2,14 @@
 import { describe, expect, it } from 'vitest';
 import { seededRandom } from '../../lib/model/random.js';
 import { toEntry } from '../../lib/model/validate.js';
-import { attempt } from '../../lib/solver/any-order/attempt.js';
-import { Budget, Clock } from '../../lib/solver/any-order/budget.js';
-import { preemptiveReach } from '../../lib/solver/any-order/preemptive.js';
-import { Prices } from '../../lib/solver/any-order/prices.js';
-import { worths } from '../../lib/solver/any-order/worth.js';
-import { toFleet } from '../../lib/solver/fleet.js';
+import { attempt } from '../../lib/solver/any-order/order-search.js';
+import { preemptiveReach } from '../../lib/solver/bounds/preemptive.js';
+import { Prices } from '../../lib/solver/bounds/prices.js';
+import { worths } from '../../lib/solver/bounds/worth.js';
+import { Budget, Clock } from '../../lib/solver/budget.js';
+import { toFleet } from '../../lib/solver/geometry/fleet.js';
+import { LineSpans } from '../../lib/solver/geometry/line.js';
 import { solveProblem } from '../../lib/solver/solve.js';
-import { Spans } from '../../lib/solver/spans.js';
 import { scatter } from '../../lib/sweeps/fleets.js';
 import { randomInstance } from './instances.js';
 
@@ -50,13 +50,13 @@ describe('the search over orders, on barriers too long to search at once', () =>
       const { status, lifetime, upperBound } = solveProblem({ ...problem, timeLimit: 50 });
       expect(['optimal', 'infeasible']).toContain(status);
       const fleet = toFleet(problem);
-      expect(coversBySets(new Spans(fleet, upperBound * (1 + 1e-9)))).toBe(false);
+      expect(coversBySets(new LineSpans(fleet, upperBound * (1 + 1e-9)))).toBe(false);
       if (status === 'infeasible') continue;
       compared++;
       // Prices that are no good must not turn a yes into a no.
       const from = seed % 2 ? 0 : 0.5 * random();
       const prices = radii === 'variable' ? randomPrices(random, from, seed % 2 ? 1 : from + 0.4) : null;
-      const spans = new Spans(fleet, lifetime * (1 - 1e-9));
+      const spans = new LineSpans(fleet, lifetime * (1 - 1e-9));
       expect(attempt(spans, { prices }, new Budget(endless(), 1e9)).answer).toBe('yes');
     }
     expect(compared).toBeGreaterThan(3);
@@ -70,7 +70,7 @@ describe('the preemptive bound', () => {
       const { problem } = toEntry(randomInstance(seed, { order: 'free', moveCost: 2 ** ((seed % 9) - 6) }));
       const { lifetime } = solveProblem(problem);
       if (lifetime === 0) continue;
-      const reach = (t) => preemptiveReach(new Spans(toFleet(problem), t));
+      const reach = (t) => preemptiveReach(new LineSpans(toFleet(problem), t));
       expect(reach(lifetime)).toBeGreaterThanOrEqual(problem.length);
       if (reach(lifetime * 1.001) < problem.length) tight++;
     }
@@ -88,7 +88,7 @@ describe("a sensor's worth", () => {
       const from = run % 2 ? 0 : 0.6 * random();
       const prices = randomPrices(random, from, run % 2 ? 1 : from + 0.4);
       const { problem } = toEntry({ moveCost, alpha, sensors: [{ x, battery }] });
-      const [worth] = worths(new Spans(toFleet(problem), t), prices, endless());
+      const [worth] = worths(new LineSpans(toFleet(problem), t), prices, endless());
       const [low, high] = [Math.max(0, x - battery / moveCost), Math.min(1, x + battery / moveCost)];
       let most = 0;
       for (let k = 0; k <= 5001; k++) {

@@ -1,5 +1,5 @@
-import { Cover } from '../spans.js';
-import type { Budget } from './budget.js';
+import type { Budget } from '../budget.js';
+import { Cover } from '../geometry/geometry.js';
 import { Layer, lowestBit } from './layer.js';
 import type { Pool } from './pool.js';
 
@@ -169,7 +169,7 @@ export class Beam {
     const { left, worth, cap, prices } = pool;
     const { keys, words, base } = grown;
     const needed = pool.neededWithout[this.released];
-    const hasteWeight = (HASTE_WEIGHT * prices.total * prices.density) / prices.cells / pool.spans.fleet.length;
+    const hasteWeight = (HASTE_WEIGHT * prices.total * prices.density) / prices.cells / pool.spans.length;
     let viable = 0;
     for (let state = 0; state < grown.count; state++) {
       const z = grown.z[state];

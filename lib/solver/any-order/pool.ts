@@ -1,16 +1,16 @@
-import { gather } from '../fleet.js';
+import { Prices, type Stretch } from '../bounds/prices.js';
+import { gather } from '../geometry/fleet.js';
+import type { Spans } from '../geometry/geometry.js';
 import { ascending } from '../sorting.js';
-import type { Spans } from '../spans.js';
-import { Prices, type Stretch } from './prices.js';
 
 /** Prices, with at least the most that each sensor can collect at them. */
-export interface Market {
+export interface Valuation {
   prices: Prices;
   worth: Float64Array;
 }
 
 /** At one price everywhere, a sensor is worth its size, or as much of the stretch as it reaches. */
-function flatMarket({ left, right, size }: Spans, stretch: Stretch): Market {
+function flatValuation({ left, right, size }: Spans, stretch: Stretch): Valuation {
   const prices = Prices.flat(stretch);
   const reached = (i: number): number => Math.min(right[i], stretch.to) - Math.max(left[i], stretch.from);
   return { prices, worth: size.map((most, i) => Math.max(0, Math.min(most, reached(i))) * prices.density) };
@@ -18,7 +18,7 @@ function flatMarket({ left, right, size }: Spans, stretch: Stretch): Market {
 
 /**
  * The sensors that reach a stretch, numbered by deadline (their farthest reach to the right), with the tables that
- * bound a search over them. Amounts are in the market's prices.
+ * bound a search over them. Amounts are in the valuation's prices.
  */
 export class Pool {
   readonly count: number;
@@ -42,20 +42,20 @@ export class Pool {
   constructor(
     readonly spans: Spans,
     readonly stretch: Stretch,
-    market: Market = flatMarket(spans, stretch),
+    valuation: Valuation = flatValuation(spans, stretch),
   ) {
     const reaching: number[] = [];
     for (let i = 0; i < spans.size.length; i++) {
       if (spans.right[i] > stretch.from && spans.left[i] < stretch.to) reaching.push(i);
     }
-    const { prices } = market;
+    const { prices } = valuation;
     this.prices = prices;
     this.count = reaching.length;
     this.sensors = ascending(gather(spans.right, reaching)).map((k) => reaching[k]);
     this.left = gather(spans.left, this.sensors);
     this.right = gather(spans.right, this.sensors);
     this.turn = gather(spans.turn, this.sensors);
-    this.worth = gather(market.worth, this.sensors);
+    this.worth = gather(valuation.worth, this.sensors);
     this.cap = this.right.map((deadline) => (deadline >= stretch.to ? Infinity : prices.before(deadline)));
     this.kind = kinds(spans, this.sensors);
     this.byLeft = ascending(this.left);
@@ -80,14 +80,12 @@ export class Pool {
   }
 }
 
-/** With fixed radii, sensors of one radius are of a kind. With variable radii they must share start and battery. */
-function kinds({ fleet }: Spans, sensors: Uint32Array): Uint32Array {
-  const [major, minor] = fleet.radius === null ? [fleet.x, fleet.battery] : [fleet.radius, null];
-  const seen = new Map<number, Map<number, number>>();
+/** Numbers each kind by its first sensor. */
+function kinds(spans: Spans, sensors: Uint32Array): Uint32Array {
+  const seen = new Map<string | number, number>();
   return sensors.map((i, j) => {
-    const alike = seen.get(major[i]) ?? new Map<number, number>();
-    const key = minor === null ? 0 : minor[i];
-    if (!alike.has(key)) seen.set(major[i], alike.set(key, j));
-    return alike.get(key) as number;
+    const key = spans.kind(i);
+    if (!seen.has(key)) seen.set(key, j);
+    return seen.get(key) as number;
   });
 }

@@ -1,15 +1,51 @@
 import { seededRandom } from '../../model/random.js';
+import { closeAbove } from '../accuracy.js';
+import { preemptiveReach } from '../bounds/preemptive.js';
 import type { Bracket, Effort, Turn } from '../bracket.js';
-import { type Bounds, isClosed } from '../narrow.js';
-import { Spans } from '../spans.js';
+import { Budget, Clock, STEPS_PER_SECOND } from '../budget.js';
+import { depthOf, type Spans } from '../geometry/geometry.js';
+import { type Bounds, type Decision, isClosed } from '../narrow.js';
+import { ascending } from '../sorting.js';
 import type { Task } from '../task.js';
-import { pressPrices, pricesOf } from './bounding.js';
-import { Budget, Clock, STEPS_PER_SECOND } from './budget.js';
-import { tryGreedy } from './greedy.js';
-import { climb } from './ladder.js';
-import { boundPreemptively, keepStartingOrder, spreadFromDepot } from './opening.js';
-import { polish } from './polish.js';
+import { searchLocally } from './local-search.js';
+import { probeLifetimes } from './order-search.js';
+import { explore, offer, type Subject, tryGreedy } from './sequences.js';
+import { boundByPrices, pricesOf } from './tuning/stages.js';
 import { weakestPart } from './weakest.js';
+
+/** The best deployment in starting order. It is found whatever the time limit, so that there is an answer. */
+export function keepStartingOrder(subject: Subject, bounds: Bounds): void {
+  offer(subject, bounds, ascending(subject.geometry.homes), subject.ceiling);
+}
+
+/**
+ * When all sensors start at one point, the starting order says nothing. The strongest go furthest, as they do from an
+ * end, and the two sides share them out by length.
+ */
+export function spreadFromDepot(subject: Subject, bounds: Bounds): void {
+  const { x, battery, length } = subject.geometry.fleet;
+  if (x.some((start) => start !== x[0])) return;
+  const order = new Uint32Array(x.length);
+  let [first, last] = [0, x.length - 1];
+  ascending(battery)
+    .reverse()
+    .forEach((i, rank) => {
+      order[first < ((rank + 0.5) * x[0]) / length ? first++ : last--] = i;
+    });
+  offer(subject, bounds, order, subject.ceiling);
+}
+
+/** Lowers the upper bound to the shortest lifetime at which even the preemptive cover stalls. */
+export function boundPreemptively(subject: Subject, bounds: Bounds, clock: Clock): void {
+  const test = (spans: Spans): Decision => {
+    const end = preemptiveReach(spans);
+    return { covered: end >= subject.length, end: 0, change: spans.t };
+  };
+  const closing = bounds.lower === 0 ? subject.floor : closeAbove(subject.accuracy, bounds.lower);
+  if (isClosed(subject, bounds) || clock.expired) return;
+  if (!test(subject.geometry.spans(closing)).covered) bounds.upper = closing;
+  else bounds.upper = explore(subject, { lower: closing, upper: bounds.upper }, { tolerance: 1e-6, clock }, test).upper;
+}
 
 const FIRST_ROUND_STEPS = 3e6;
 const GROWTH = 2.5;
@@ -19,24 +55,24 @@ const SURELY_EXACT = 24;
 const NO_EFFORT: Effort = { seconds: 0, idleSteps: 0, mark: null, ended: false };
 
 /** After two rounds of heuristics, a small instance gets one long exact search rather than ever longer restarts. */
-const goesAllIn = (task: Task, round: number): boolean => task.fleet.x.length <= SURELY_EXACT && round >= 2;
+const searchesExactly = (task: Task, round: number): boolean => task.geometry.count <= SURELY_EXACT && round >= 2;
 
 /** What a round may spend. Rounds are counted from 0. */
 export function roundSteps(task: Task, round: number): number {
-  if (goesAllIn(task, round)) return 20 * STEPS_PER_SECOND * GROWTH ** (round - 2);
-  return Math.max(FIRST_ROUND_STEPS, 1000 * task.fleet.x.length) * GROWTH ** round;
+  if (searchesExactly(task, round)) return 20 * STEPS_PER_SECOND * GROWTH ** (round - 2);
+  return Math.max(FIRST_ROUND_STEPS, 1000 * task.geometry.count) * GROWTH ** round;
 }
 
 /** Where many sensors reach each point, the search over orders seldom gets far, and local search gets its share. */
-function isCrowded({ fleet }: Task, { lower }: Bounds): boolean {
-  return lower > 0 && fleet.x.length > 100 && new Spans(fleet, lower).depth > (fleet.radius === null ? 20 : 100);
+function isCrowded({ geometry }: Task, { lower }: Bounds): boolean {
+  return lower > 0 && geometry.count > 100 && depthOf(geometry.spans(lower)) > (geometry.variable ? 20 : 100);
 }
 
 /** The quick methods, which come before all others. */
 function open(task: Task, bounds: Bounds, clock: Clock): void {
   keepStartingOrder(task, bounds);
   spreadFromDepot(task, bounds);
-  tryGreedy(task, bounds, task.fleet.radius === null ? 1e-2 : 1e-5, clock);
+  tryGreedy(task, bounds, task.geometry.variable ? 1e-2 : 1e-5, clock);
   boundPreemptively(task, bounds, clock);
 }
 
@@ -45,7 +81,7 @@ function open(task: Task, bounds: Bounds, clock: Clock): void {
  * in their seeds and in the lifetime that they ask about first. Only the first tunes the prices.
  */
 export function advance(task: Task, bracket: Bracket, turn: Turn): Bracket {
-  const { problem, fleet } = task;
+  const { problem, geometry } = task;
   const { effort = NO_EFFORT, history = [] } = bracket;
   const round = Math.max(0, history.length - 1);
   const clock = new Clock(Math.min(turn.maxSeconds, problem.timeLimit - effort.seconds), turn.now);
@@ -56,12 +92,12 @@ export function advance(task: Task, bracket: Bracket, turn: Turn): Bracket {
   const going = (): boolean => !clock.expired && !isClosed(task, bounds);
   const crowded = isCrowded(task, bounds);
   let { prices, fruitless = 0 } = effort;
-  if (going() && turn.index === 0 && fleet.radius === null) {
-    prices = pressPrices(task, bounds, prices, weakestPart(task, bounds), share(0.4));
+  if (going() && turn.index === 0 && geometry.variable) {
+    prices = boundByPrices(task, bounds, prices, weakestPart(task, bounds), share(0.4));
   }
-  if (going() && !goesAllIn(task, round)) {
+  if (going() && !searchesExactly(task, round)) {
     const { lower } = bounds;
-    polish(
+    searchLocally(
       task,
       bounds,
       seededRandom(problem.seed + 1e6 * (64 * round + turn.index)),
@@ -70,7 +106,7 @@ export function advance(task: Task, bracket: Bracket, turn: Turn): Bracket {
     fruitless = bounds.lower - lower > 0.01 * (bounds.upper - lower) ? 0 : Math.min(4, fruitless + 1);
   }
   if (going()) {
-    climb(
+    probeLifetimes(
       task,
       bounds,
       turn.index / turn.count,
@@ -83,7 +119,7 @@ export function advance(task: Task, bracket: Bracket, turn: Turn): Bracket {
 
 /** The share of the time limit that may pass, in counted work, without the gap shrinking by a twentieth. */
 function patience(task: Task, gap: number): number {
-  if (task.fleet.x.length <= SURELY_EXACT) return Infinity;
+  if (task.geometry.count <= SURELY_EXACT) return Infinity;
   return gap === Infinity ? 0.5 : gap > 1e-3 ? 0.25 : 0.1;
 }
 

@@ -1,6 +1,6 @@
+import type { Stretch } from '../bounds/prices.js';
+import { Cover, depthOf, type Spans } from '../geometry/geometry.js';
 import type { Bounds } from '../narrow.js';
-import { Cover, Spans } from '../spans.js';
-import type { Stretch } from './prices.js';
 import type { Subject } from './sequences.js';
 
 /** With no more sensors than this reaching a point, a stall has its cause close by. */
@@ -32,22 +32,22 @@ function magnification(spans: Spans, i: number, z: number): number {
  * a small loss would be magnified most by the sensors that follow.
  */
 export function weakestPart(
-  { fleet, floor }: Subject,
+  { geometry, floor }: Subject,
   { lower, sequence = [] }: Bounds,
 ): Stretch & { cause: number; last: number } {
-  const spans = new Spans(fleet, Math.max(floor, lower * (1 + 1e-6)));
+  const spans = geometry.spans(Math.max(floor, lower * (1 + 1e-6)));
   const cover = new Cover(spans);
   let steps: Step[] = [{ k: 0, z: 0, growth: 0 }];
   let growth = 0;
   sequence.forEach((i, k) => {
     const { z } = cover;
     if (!cover.add(i)) return;
-    if (cover.z === spans.right[i] && cover.z < fleet.length) steps = [];
+    if (cover.z === spans.right[i] && cover.z < spans.length) steps = [];
     growth += Math.log(magnification(spans, i, z));
-    steps.push({ k, z: Math.min(cover.z, fleet.length), growth });
+    steps.push({ k, z: Math.min(cover.z, spans.length), growth });
   });
   const least = steps.reduce((low, step) => Math.min(low, step.growth), Infinity);
-  const weak = spans.depth > SHALLOW ? steps.filter((step) => step.growth < least + WEAK) : steps;
+  const weak = depthOf(spans) > SHALLOW ? steps.filter((step) => step.growth < least + WEAK) : steps;
   const [first, last] = [weak[0], weak[weak.length - 1]];
   return { from: first.z, to: last.z, cause: first.k, last: last.k };
 }

@@ -1,21 +1,21 @@
 import type { Deployment } from '../../model/result.js';
 import { GAP } from '../accuracy.js';
-import type { Line, Trace } from './line.js';
+import type { Ordering, Trace } from './ordering.js';
 import { pass } from './pass.js';
 
-/** The deployment behind a line's yes at t, for all the sensors that start at `starts`; null after a no. */
-export function deploy(line: Line, t: number, starts: Float64Array): Deployment | null {
-  const n = line.fleet.x.length;
+/** The deployment behind an ordering's yes at t, for all the sensors that start at `starts`; null after a no. */
+export function deploy(ordering: Ordering, t: number, starts: Float64Array): Deployment | null {
+  const n = ordering.fleet.x.length;
   const trace = { y: new Float64Array(n), r: new Float64Array(n) };
-  if (!pass(line, t, trace).covered) return null;
-  drawBack(line, trace);
-  placeIdle(line, trace);
-  if (line.indices === null) return { y: trace.y, radius: trace.r };
+  if (!pass(ordering, t, trace).covered) return null;
+  drawBack(ordering, trace);
+  placeIdle(ordering, trace);
+  if (ordering.indices === null) return { y: trace.y, radius: trace.r };
   const y = starts.slice();
   const radius = new Float64Array(starts.length);
   for (let k = 0; k < n; k++) {
-    y[line.indices[k]] = trace.y[k];
-    radius[line.indices[k]] = trace.r[k];
+    y[ordering.indices[k]] = trace.y[k];
+    radius[ordering.indices[k]] = trace.r[k];
   }
   return { y, radius };
 }
@@ -24,7 +24,7 @@ export function deploy(line: Line, t: number, starts: Float64Array): Deployment 
  * The pass sends every sensor as far right as it can go. From the right, this switches off those that are not needed
  * and draws the others back towards their starts. A sensor that is off gets the rightmost place the order leaves it.
  */
-function drawBack({ fleet, limits }: Line, { y, r }: Trace): void {
+function drawBack({ fleet, limits }: Ordering, { y, r }: Trace): void {
   const { x, length } = fleet;
   const gap = GAP * length;
   let uncovered = length;
@@ -49,7 +49,7 @@ function drawBack({ fleet, limits }: Line, { y, r }: Trace): void {
 }
 
 /** Sensors that are off stay at their starts, or move as far as the order demands. */
-function placeIdle({ fleet, limits }: Line, { y, r }: Trace): void {
+function placeIdle({ fleet, limits }: Ordering, { y, r }: Trace): void {
   const { x } = fleet;
   let previous = 0;
   for (let i = 0; i < x.length; i++) {

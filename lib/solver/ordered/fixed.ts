@@ -1,17 +1,18 @@
 import { GAP, OVERSHOOT } from '../accuracy.js';
-import { mileage } from '../fleet.js';
-import { type Line, type Pass, record, type Trace } from './line.js';
+import { mileage } from '../geometry/fleet.js';
+import type { Pass } from '../geometry/geometry.js';
+import { type Ordering, record, type Trace } from './ordering.js';
 
 /**
- * The paper's Fixed as one forward pass: each sensor joins the prefix [0, z] from the rightmost place that it can
+ * The paper's Fixed (Theorem 1) as one forward pass: each sensor joins the prefix [0, z] from the rightmost place that it can
  * afford and that leaves no gap. A sensor that the order forces out of its window stays off.
  *
  * z is a compensated sum. `fall` is how fast z drops as t grows by a share of itself; `up` and `down` are the
  * least such shares at which some sensor's part would change.
  */
-export function passFixed(line: Line, t: number, trace: Trace | null): Pass {
-  const { fleet, limits } = line;
-  const { x, battery, power, length } = fleet;
+export function passFixed(ordering: Ordering, t: number, trace: Trace | null): Pass {
+  const { fleet, limits } = ordering;
+  const { x, battery, draw, length } = fleet;
   const radius = fleet.radius as Float64Array;
   const bound = limits !== null;
   const low = bound ? limits.low : x;
@@ -27,19 +28,22 @@ export function passFixed(line: Line, t: number, trace: Trace | null): Pass {
   for (let i = 0; i < x.length; i++) {
     const rho = radius[i];
     const touching = z + rho;
+    // The order keeps the sensor within [l, u] (Observation 1). If l is too far right, it cannot touch z.
     const l = bound ? low[i] : -Infinity;
     if (l > touching + gap) {
       if (l - touching < down * fall) down = (l - touching) / fall;
       continue;
     }
+    // d is the move that touches z, or that stops at u; w is the move that its battery allows.
     const held = bound && high[i] < touching;
     const d = (held ? high[i] : touching) - x[i];
-    const spent = t * power[i];
+    const spent = t * draw[i];
     const w = (battery[i] - spent) * perEnergy;
     const drain = spent * perEnergy;
     const margin = w - Math.abs(d);
     const rate = held ? drain : d < 0 ? drain + fall : drain - fall;
     if (margin >= 0 || (d <= 0 && w >= 0 && margin >= -(held ? overshoot : gap))) {
+      // It can afford d, and joins the prefix.
       if (margin < up * rate) up = margin / rate;
       if (!held) {
         if (trace !== null) record(trace, i, Math.max(touching, x[i] - w, l), rho);

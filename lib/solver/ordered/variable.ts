@@ -1,20 +1,21 @@
 import { GAP } from '../accuracy.js';
-import { Reach } from '../reach.js';
-import { type Line, type Pass, record, type Trace } from './line.js';
+import type { Pass } from '../geometry/geometry.js';
+import { Reach } from '../geometry/reach.js';
+import { type Ordering, record, type Trace } from './ordering.js';
 
-/** Where `march` leaves z, fall, up and down. If it made an object, V8 would recompile its loop after each collection. */
+/** Where `forward` leaves z, fall, up and down. If it made an object, V8 would recompile its loop after each collection. */
 const ending = new Float64Array(4);
 
 /**
- * The paper's Variable as one forward pass: each sensor goes to its attaching position, or to the peak of its reach
+ * The paper's Variable (Theorem 2) as one forward pass: each sensor goes to its attaching position, or to the peak of its reach
  * if that comes first, within the limits that the order sets.
  *
  * z is a compensated sum. `fall` is how fast z drops as log t grows; `up` and `down` are the least changes of log t
  * at which some sensor would lose or gain its hold on z.
  */
-function march(line: Line, t: number, trace: Trace | null): void {
-  const { fleet, limits } = line;
-  const { x, battery, power } = fleet;
+function forward(ordering: Ordering, t: number, trace: Trace | null): void {
+  const { fleet, limits } = ordering;
+  const { x, battery, batteryRoot } = fleet;
   const bound = limits !== null;
   const low = bound ? limits.low : x;
   const high = bound ? limits.high : x;
@@ -29,15 +30,17 @@ function march(line: Line, t: number, trace: Trace | null): void {
   let down = Infinity;
   for (let i = 0; i < x.length; i++) {
     const b = battery[i];
-    const still = power[i] * scale;
+    const still = batteryRoot[i] * scale;
     const q = x[i] - z;
     const l = bound ? low[i] : -Infinity;
     const u = bound ? high[i] : Infinity;
+    // The sensor reaches farthest after moving d, with the radius r (Lemma 3). `margin` is how far back past z.
     const d = b > peakEnergy ? (b - peakEnergy) * perEnergy : 0;
     let r = b > peakEnergy ? peakRadius : still;
     let margin = d + r - q;
     let y = margin < 0 ? x[i] - d : x[i] + d;
     if (margin >= 0 && q > r - d) {
+      // z is within reach and short of the peak, so the attaching position is best (Lemma 5), if it is in [l, u].
       const rate = fall + r * perAlpha;
       r = reach.attach(b, still, q);
       y = z + r;
@@ -45,6 +48,7 @@ function march(line: Line, t: number, trace: Trace | null): void {
         if (margin < up * rate) up = margin / rate;
         if (y - l < up * rate) up = (y - l) / rate;
         if (trace !== null) record(trace, i, y, r);
+        // Differentiating the energy balance gives the rate at which the new z falls.
         const pull = q <= still ? a : -a;
         const sensing = b + pull * (q - r);
         const stiffness = alpha * sensing + pull * r;
@@ -56,12 +60,14 @@ function march(line: Line, t: number, trace: Trace | null): void {
         continue;
       }
     }
+    // Otherwise the sensor stands at its peak, or at the limit that is nearest to where it would go.
     if (margin >= -gap && (y < l || y > u)) {
       y = y < l ? l : u;
       r = reach.radiusAfter(b, Math.abs(y - x[i]));
       margin = z - (y - r);
     }
     const rate = fall + r * perAlpha;
+    // From there it either misses z (Lemma 4), or carries the prefix as far as it can.
     if (margin < -gap) {
       if (-margin < down * rate) down = -margin / rate;
     } else if (r > 0 && y + r > z) {
@@ -79,9 +85,9 @@ function march(line: Line, t: number, trace: Trace | null): void {
 }
 
 /** Runs the pass, and estimates from its rates the nearest lifetime at which it would go differently. */
-export function passVariable(line: Line, t: number, trace: Trace | null): Pass {
-  march(line, t, trace);
-  const { length } = line.fleet;
+export function passVariable(ordering: Ordering, t: number, trace: Trace | null): Pass {
+  forward(ordering, t, trace);
+  const { length } = ordering.fleet;
   const end = ending[0];
   const fall = ending[1];
   const covered = end >= length - GAP * length;

@@ -1,7 +1,6 @@
 import { GAP } from '../accuracy.js';
-import { Heap } from '../heap.js';
-import { ascending } from '../sorting.js';
-import type { Spans } from '../spans.js';
+import type { Spans } from '../geometry/geometry.js';
+import { ascending, Heap } from '../sorting.js';
 
 /**
  * Lets each sensor cut its longest stretch into pieces and spend them anywhere within its reach. Every deployment is
@@ -9,17 +8,17 @@ import type { Spans } from '../spans.js';
  * Returns how far the cover gets: the barrier's length or more unless it stalls. Rounding counts in its favour.
  */
 export function preemptiveReach(spans: Spans): number {
-  const { left, right, fleet } = spans;
+  const { left, right, length } = spans;
   const n = left.length;
   // z is a compensated sum, and each release cuts at most one piece, which rounds by a unit of its size.
-  const largest = spans.size.reduce((most, size) => Math.max(most, Math.min(size, fleet.length)), 0);
-  const slack = 2 * GAP * fleet.length + n * Number.EPSILON * largest;
+  const largest = spans.size.reduce((most, size) => Math.max(most, Math.min(size, length)), 0);
+  const slack = 2 * GAP * length + n * Number.EPSILON * largest;
   const byLeft = ascending(left);
   const unspent = spans.size.slice();
   const ready = new Heap(n);
   let z = 0;
   let carry = 0;
-  for (let k = 0; z < fleet.length - slack; ) {
+  for (let k = 0; z < length - slack; ) {
     for (; k < n && left[byLeft[k]] <= z + slack; k++) ready.push(byLeft[k], right[byLeft[k]]);
     if (ready.size === 0) return z;
     const i = ready.top;
@@ -33,5 +32,5 @@ export function preemptiveReach(spans: Spans): number {
     carry = next < stop ? unspent[i] : 0;
     z = next;
   }
-  return Math.max(z, fleet.length);
+  return Math.max(z, length);
 }

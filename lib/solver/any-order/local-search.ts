@@ -1,5 +1,9 @@
-import type { Spans } from '../spans.js';
-import type { Budget } from './budget.js';
+import type { Budget } from '../budget.js';
+import { Cover, depthOf, type Spans } from '../geometry/geometry.js';
+import type { Bounds } from '../narrow.js';
+import { ascending } from '../sorting.js';
+import { offerOrder, type Subject } from './sequences.js';
+import { weakestPart } from './weakest.js';
 
 const LONGEST_MOVE = 64;
 /** The first and last temperatures, in units of `lossScale`. */
@@ -61,12 +65,13 @@ class Sweeper {
 }
 
 /** About how much cover is lost when a sensor stands one range's length from its best place. */
-function lossScale({ size, variable, fleet }: Spans): number {
+function lossScale(spans: Spans): number {
+  const { size } = spans;
   let sum = 0;
   let count = 0;
   for (let i = 0; i < size.length; i++) {
     if (size[i] === 0) continue;
-    sum += size[i] * Math.min(0.2, variable ? (fleet.moveCost * size[i]) / (fleet.alpha * fleet.battery[i]) : 1);
+    sum += size[i] * Math.min(0.2, spans.loss(i));
     count++;
   }
   return sum / count;
@@ -99,4 +104,39 @@ export function anneal(
     if (end > farthest) [best, farthest] = [sweeper.order.slice(), end];
   }
   return [best, sweeper.order];
+}
+
+/** A budget is shared among this many stalls when each is a small part of the barrier. */
+const STALLS = 6;
+
+/** An order of all the sensors: the sequence, with each of the others where the cover passes its start. */
+function completed(x: Float64Array, spans: Spans, sequence: number[]): number[] {
+  const used = new Set(sequence);
+  const others = ascending(x).filter((i) => !used.has(i));
+  const cover = new Cover(spans);
+  const order: number[] = [];
+  let next = 0;
+  for (const i of sequence) {
+    while (next < others.length && x[others[next]] <= cover.z) order.push(others[next++]);
+    order.push(i);
+    cover.add(i);
+  }
+  return order.concat(Array.from(others.subarray(next)));
+}
+
+/** Local search on the best sequence: all of it, or its weakest part if sensors reach only so far. */
+export function searchLocally(subject: Subject, bounds: Bounds, random: () => number, budget: Budget): void {
+  const n = subject.geometry.count;
+  for (let turn = 0; bounds.sequence !== undefined && budget.spend(30 * n); turn++) {
+    const spans = subject.geometry.spans(bounds.lower);
+    const depth = Math.ceil(depthOf(spans));
+    const start = completed(subject.geometry.homes, spans, bounds.sequence);
+    const { cause, last } = weakestPart(subject, { ...bounds, sequence: start });
+    const [from, to] = [Math.max(0, cause - 2 * depth), Math.min(n - 1, last + depth)];
+    const whole = 2 * (to - from) > n;
+    const part: [number, number] = whole ? [0, n - 1] : [from, to];
+    const share = budget.part(whole ? 1 : 1 / Math.max(1, STALLS - turn));
+    for (const order of anneal(spans, Uint32Array.from(start), part, random, share))
+      offerOrder(subject, bounds, order, budget.clock);
+  }
 }

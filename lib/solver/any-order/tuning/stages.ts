@@ -1,14 +1,13 @@
-import { type Bounds, type Decision, isClosed } from '../narrow.js';
-import { total } from '../range.js';
-import { Spans } from '../spans.js';
-import type { Budget, Clock } from './budget.js';
-import { explore } from './explore.js';
-import { offerOrder } from './greedy.js';
-import { Prices, type Stretch } from './prices.js';
-import { FIRST_CELLS, refined, tune } from './pricing.js';
-import type { Subject } from './sequences.js';
-import { SHALLOW } from './weakest.js';
-import { worths } from './worth.js';
+import { Prices, type Stretch } from '../../bounds/prices.js';
+import { worths } from '../../bounds/worth.js';
+import type { Budget, Clock } from '../../budget.js';
+import { total } from '../../geometry/fleet.js';
+import { depthOf } from '../../geometry/geometry.js';
+import type { LineSpans } from '../../geometry/line.js';
+import { type Bounds, type Decision, isClosed } from '../../narrow.js';
+import { explore, offerOrder, type Subject } from '../sequences.js';
+import { SHALLOW } from '../weakest.js';
+import { FIRST_CELLS, refined, tune } from './dual.js';
 
 const MAX_CELLS = 8192;
 const CELLS_PER_SENSOR = 16;
@@ -25,7 +24,7 @@ export interface PriceState extends Stretch {
 export const pricesOf = ({ from, to, w }: PriceState): Prices => new Prices(from, to, Float64Array.from(w));
 
 /** The means over the sensors that reach a stretch and can last t. */
-function typical({ fleet, size, left, right }: Spans, { from, to }: Stretch) {
+function typical({ fleet, size, left, right }: LineSpans, { from, to }: Stretch) {
   let [count, sizes, reaches, losses] = [0, 0, 0, 0];
   for (let i = 0; i < size.length; i++) {
     if (size[i] === 0 || right[i] <= from || left[i] >= to) continue;
@@ -39,11 +38,11 @@ function typical({ fleet, size, left, right }: Spans, { from, to }: Stretch) {
 }
 
 /** The whole barrier, unless sensors reach so little of it that only the weak part matters. */
-function startingPrices(spans: Spans, weak: Stretch): PriceState {
+function startingPrices(spans: LineSpans, weak: Stretch): PriceState {
   const { length } = spans.fleet;
   const whole = { from: 0, to: length };
   const { reach } = typical(spans, whole);
-  const shallow = spans.depth <= SHALLOW;
+  const shallow = depthOf(spans) <= SHALLOW;
   const margin = (shallow ? 4 : 1) * reach;
   const from = Math.max(0, (shallow ? weak.to : weak.from) - margin);
   const to = Math.min(length, weak.to + margin);
@@ -52,9 +51,9 @@ function startingPrices(spans: Spans, weak: Stretch): PriceState {
 }
 
 /** Lowers the upper bound to about the shortest lifetime at which the sensors cannot collect the prices. */
-function certify(subject: Subject, bounds: Bounds, prices: Prices, clock: Clock): void {
+function tightenUpper(subject: Subject, bounds: Bounds, prices: Prices, clock: Clock): void {
   const tolerance = bounds.lower === 0 ? 1e-2 : Math.min(1e-2, 0.02 * (bounds.upper / bounds.lower - 1));
-  const test = (spans: Spans): Decision => {
+  const test = (spans: LineSpans): Decision => {
     const values = worths(spans, prices, clock);
     const share = values === null ? 1 : total(values) / prices.total;
     return { covered: !(share < 1), end: share * subject.length, change: spans.t };
@@ -74,7 +73,7 @@ function nextPrices(state: PriceState, sensorSize: number): Prices {
 
 /** One tuning, whose orders are offered as deployments. */
 function stage(subject: Subject, bounds: Bounds, state: PriceState, clock: Clock): PriceState {
-  const spans = new Spans(subject.fleet, Math.max(bounds.lower, subject.floor));
+  const spans = subject.geometry.spans(Math.max(bounds.lower, subject.floor));
   const { size, loss } = typical(spans, state);
   const prices = nextPrices(state, size);
   const tunings = prices.cells === state.w.length ? state.tunings : 0;
@@ -94,7 +93,7 @@ function stage(subject: Subject, bounds: Bounds, state: PriceState, clock: Clock
  * Tunes the prices further, for variable radii. They give an upper bound, and the places that they draw the sensors
  * to give orders. `weak` is where the best sequence gives out.
  */
-export function pressPrices(
+export function boundByPrices(
   subject: Subject,
   bounds: Bounds,
   prices: PriceState | undefined,
@@ -102,10 +101,10 @@ export function pressPrices(
   budget: Budget,
 ): PriceState {
   const fits = prices !== undefined && weak.to >= prices.from && weak.to <= prices.to;
-  let state = fits ? prices : startingPrices(new Spans(subject.fleet, Math.max(bounds.lower, subject.floor)), weak);
+  let state = fits ? prices : startingPrices(subject.geometry.spans(Math.max(bounds.lower, subject.floor)), weak);
   if (isFinished(state)) return state;
   do state = stage(subject, bounds, state, budget.clock);
   while (budget.left > 0 && !isFinished(state) && !isClosed(subject, bounds));
-  certify(subject, bounds, pricesOf(state), budget.clock);
+  tightenUpper(subject, bounds, pricesOf(state), budget.clock);
   return state;
 }

@@ -1,6 +1,7 @@
-import type { Spans } from '../spans.js';
-import type { Clock } from './budget.js';
-import type { Prices } from './prices.js';
+import type { Prices } from '../../bounds/prices.js';
+import type { Clock } from '../../budget.js';
+import type { LineSpans } from '../../geometry/line.js';
+import { ascending } from '../../sorting.js';
 
 const BLOCK = 16;
 const MAX_COLUMNS = 4_000_000;
@@ -39,7 +40,7 @@ class Candidates {
 }
 
 /** Lists the ranges of sensor i: at its start, at both ends of its reach, and with either end on a cell's edge. */
-function scan(spans: Spans, prices: Prices, i: number, margin: number, found: Candidates): number {
+function scan(spans: LineSpans, prices: Prices, i: number, margin: number, found: Candidates): number {
   const { reach, fleet } = spans;
   const { density } = prices;
   const x = prices.cellOf(fleet.x[i]);
@@ -70,7 +71,7 @@ function scan(spans: Spans, prices: Prices, i: number, margin: number, found: Ca
 }
 
 /** What the sensors collect from the best of all their ranges. These are samples, so it is no bound. */
-export function bestTotal(spans: Spans, prices: Prices, clock: Clock): number {
+export function bestTotal(spans: LineSpans, prices: Prices, clock: Clock): number {
   const found = new Candidates(prices);
   let sum = 0;
   for (let i = 0; i < spans.size.length && !clock.expired; i++) {
@@ -82,7 +83,7 @@ export function bestTotal(spans: Spans, prices: Prices, clock: Clock): number {
 }
 
 /** Keeps the ranges within `margin` of each sensor's best. Null if they are too many, or time ran out. */
-export function nearBestColumns(spans: Spans, prices: Prices, margin: number, clock: Clock): Columns | null {
+export function nearBestColumns(spans: LineSpans, prices: Prices, margin: number, clock: Clock): Columns | null {
   const found = new Candidates(prices);
   const sensors: number[] = [];
   const firsts = [0];
@@ -109,4 +110,41 @@ function grown(old: Float64Array, more: number): Float64Array {
   const larger = new Float64Array(2 * old.length + more);
   larger.set(old);
   return larger;
+}
+
+const GOLDEN = (Math.sqrt(5) - 1) / 2;
+
+/** The middle of the column at which the k-th sensor's weights, summed from the left, reach `share`. */
+function quantile({ firsts, lefts, rights }: Columns, weights: Float64Array, k: number, share: number): number {
+  const weighty: number[] = [];
+  for (let j = firsts[k]; j < firsts[k + 1]; j++) if (weights[j] > 0.003) weighty.push(j);
+  if (weighty.length < 2) return Number.NaN;
+  weighty.sort((i, j) => lefts[i] - lefts[j]);
+  let rest = share * weighty.reduce((sum, j) => sum + weights[j], 0);
+  for (const j of weighty) {
+    rest -= weights[j];
+    if (rest <= 0) return (lefts[j] + rights[j]) / 2;
+  }
+  return Number.NaN;
+}
+
+/**
+ * Two orders of `count` sensors from their weights on the columns. The first is by mean place. That misplaces a
+ * sensor that is torn between two sides, as those at a depot are, so the second draws one column for each. The draws
+ * of neighbours are spread evenly, which keeps the cover even.
+ */
+export function drawOrders(count: number, columns: Columns, weights: Float64Array): Uint32Array[] {
+  const { sensors, firsts, lefts, rights } = columns;
+  const means = Float64Array.from(sensors, (_, k) => {
+    let mean = 0;
+    for (let j = firsts[k]; j < firsts[k + 1]; j++) mean += (weights[j] * (lefts[j] + rights[j])) / 2;
+    return mean;
+  });
+  const byMean = new Float64Array(count).fill(Infinity);
+  const byDraw = byMean.slice();
+  ascending(means).forEach((k, rank) => {
+    byMean[sensors[k]] = means[k];
+    byDraw[sensors[k]] = quantile(columns, weights, k, (rank * GOLDEN + 0.5) % 1) || means[k];
+  });
+  return [ascending(byMean), ascending(byDraw)];
 }

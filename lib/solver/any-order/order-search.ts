@@ -1,10 +1,14 @@
-import { Cover, type Spans } from '../spans.js';
+import { between, closeAbove } from '../accuracy.js';
+import { preemptiveReach } from '../bounds/preemptive.js';
+import type { Prices } from '../bounds/prices.js';
+import { worths } from '../bounds/worth.js';
+import { Budget, Clock } from '../budget.js';
+import { Cover, depthOf, type Spans } from '../geometry/geometry.js';
+import type { LineSpans } from '../geometry/line.js';
+import { type Bounds, type Decision, isClosed } from '../narrow.js';
 import { Beam, type Run } from './beam.js';
-import { Budget } from './budget.js';
-import { type Market, Pool } from './pool.js';
-import { preemptiveReach } from './preemptive.js';
-import type { Prices } from './prices.js';
-import { worths } from './worth.js';
+import { Pool, type Valuation } from './pool.js';
+import { offer, type Subject } from './sequences.js';
 
 /** A decision about one lifetime over all orders. */
 export type Attempt = { answer: 'yes'; sequence: number[] } | { answer: 'no' | 'undecided' };
@@ -25,7 +29,7 @@ const SMALL_WIDTHS = [32, 1024, MAX_WIDTH];
 const LOOKAHEAD = 64;
 
 /** One lifetime under attack from both sides: a cover that is mended where it stalls, and proofs around the stall. */
-class Siege {
+class OrderSearch {
   private readonly pool: Pool;
   private readonly beam: Beam;
   /** All of the pool: the hinted sequence, then the rest by deadline. */
@@ -38,14 +42,14 @@ class Siege {
   constructor(
     private readonly spans: Spans,
     sequence: number[],
-    market: Market | undefined,
+    valuation: Valuation | undefined,
     private readonly budget: Budget,
   ) {
-    const { length } = spans.fleet;
-    const whole = market !== undefined && market.prices.to - market.prices.from === length;
-    const pool = new Pool(spans, { from: 0, to: length }, whole ? market : undefined);
+    const { length } = spans;
+    const whole = valuation !== undefined && valuation.prices.to - valuation.prices.from === length;
+    const pool = new Pool(spans, { from: 0, to: length }, whole ? valuation : undefined);
     this.pool = pool;
-    this.local = market !== undefined && !whole ? new Pool(spans, market.prices, market) : null;
+    this.local = valuation !== undefined && !whole ? new Pool(spans, valuation.prices, valuation) : null;
     this.beam = new Beam(pool);
     const numbers = new Int32Array(spans.size.length).fill(-1);
     for (let j = 0; j < pool.count; j++) numbers[pool.sensors[j]] = j;
@@ -61,7 +65,7 @@ class Siege {
   decide(): Attempt {
     const { pool, budget } = this;
     const small = pool.count <= SMALL_POOL;
-    const modest = { width: small ? 1 : 2, back: small ? Infinity : 4 + this.spans.depth };
+    const modest = { width: small ? 1 : 2, back: small ? Infinity : 4 + depthOf(this.spans) };
     let { width, back } = modest;
     let run = this.follow([]);
     while (run.outcome !== 'covered') {
@@ -112,7 +116,7 @@ class Siege {
    */
   private refute(place: number, steps: number): boolean {
     const { spans, local } = this;
-    const { length } = spans.fleet;
+    const { length } = spans;
     const search = (pool: Pool, budget: Budget): Run['outcome'] =>
       new Beam(pool).run({ prefix: [], width: Infinity, exhaustive: true }, budget).outcome;
     const allowance = (): Budget => new Budget(this.budget.clock, Math.min(steps, this.budget.left));
@@ -130,8 +134,70 @@ class Siege {
 }
 
 /** Decides the lifetime that `spans` stands for, with ever wider searches, until one succeeds or the budget is gone. */
-export function attempt(spans: Spans, { sequence = [], prices }: Hints, budget: Budget): Attempt {
-  if (preemptiveReach(spans) < spans.fleet.length) return { answer: 'no' };
+export function attempt(spans: LineSpans, { sequence = [], prices }: Hints, budget: Budget): Attempt {
+  if (preemptiveReach(spans) < spans.length) return { answer: 'no' };
   const worth = prices && worths(spans, prices, budget.clock);
-  return new Siege(spans, sequence, prices && worth ? { prices, worth } : undefined, budget).decide();
+  return new OrderSearch(spans, sequence, prices && worth ? { prices, worth } : undefined, budget).decide();
+}
+
+/** How often a round probes for a better upper bound once the bracket has proved too hard to close. */
+const UPPER_TRIES = 3;
+
+/** Decides t over all orders if the budget allows, and moves the bounds. Undecided moves nothing. */
+export function probeOrders(
+  subject: Subject,
+  bounds: Bounds,
+  t: number,
+  prices: Prices | null,
+  budget: Budget,
+): Attempt {
+  const result = attempt(subject.geometry.spans(t), { sequence: bounds.sequence, prices }, budget);
+  if (result.answer === 'no') bounds.upper = Math.min(bounds.upper, t);
+  if (result.answer !== 'yes') return result;
+  budget.spend(40 * result.sequence.length);
+  return offer(subject, bounds, result.sequence, t) ? result : { answer: 'undecided' };
+}
+
+/**
+ * Probes one lifetime after another. The first lies a `share` of the way up the bracket. After that it alternates
+ * between the lifetime that would close the bracket and the middle of what has not yet proved too hard; when even
+ * the former is too hard, it works on the upper bound.
+ */
+export function probeLifetimes(
+  subject: Subject,
+  bounds: Bounds,
+  share: number,
+  prices: Prices | null,
+  budget: Budget,
+): void {
+  let tries = 0;
+  let tooHard = { from: Infinity, to: 0 };
+  for (let step = 0; budget.left > 0 && !isClosed(subject, bounds); step++) {
+    const closing = bounds.lower === 0 ? subject.floor : closeAbove(subject.accuracy, bounds.lower);
+    const blocked = tooHard.from <= closing;
+    let t = closing;
+    if (step === 0) t = between(closing, bounds.upper, share);
+    else if (blocked) t = between(Math.min(tooHard.to, bounds.upper), bounds.upper, 0.5);
+    else if (step % 3 !== 0) t = between(closing, Math.min(tooHard.from, bounds.upper), 0.5);
+    if (blocked && tries++ === UPPER_TRIES) break;
+    const result = probeOrders(subject, bounds, t, prices, budget.part(t === closing ? 0.6 : 0.25));
+    if (result.answer === 'undecided') {
+      tooHard = { from: Math.min(tooHard.from, t), to: Math.max(tooHard.to, t) };
+    } else if (bounds.lower >= tooHard.from) tooHard = { from: Infinity, to: 0 };
+  }
+}
+
+/** Decides t for so few sensors that the search always ends. A yes comes with its witness's best lifetime. */
+export function decideExactly(subject: Subject, t: number): Decision {
+  const bounds: Bounds = { lower: 0, upper: subject.ceiling };
+  const { answer } = probeOrders(subject, bounds, t, null, new Budget(new Clock(Infinity, () => 0), Infinity));
+  if (answer === 'undecided') throw new Error(`The exact search left ${t} undecided. This is a bug in picket.`);
+  if (answer === 'no') return { covered: false, end: 0, change: Number.NaN };
+  return {
+    covered: true,
+    end: subject.length,
+    change: bounds.lower,
+    lifetime: bounds.lower,
+    sequence: bounds.sequence,
+  };
 }

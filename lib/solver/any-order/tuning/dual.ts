@@ -1,9 +1,8 @@
-import type { Spans } from '../spans.js';
-import type { Clock } from './budget.js';
-import { bestTotal, type Columns, nearBestColumns } from './columns.js';
-import { drawOrders } from './draw.js';
+import { Prices } from '../../bounds/prices.js';
+import type { Clock } from '../../budget.js';
+import type { LineSpans } from '../../geometry/line.js';
+import { bestTotal, type Columns, drawOrders, nearBestColumns } from './columns.js';
 import { minimize } from './minimize.js';
-import { Prices } from './prices.js';
 
 /** A column this many temperatures below its sensor's best has no weight to speak of. */
 const CUTOFF = 9;
@@ -125,7 +124,7 @@ export interface Tuning {
  * Moves the prices towards those at which the sensors collect least. Null if that is too large a job.
  * Prices that move far can hide from the columns that were kept. Then it is done again with more of them.
  */
-export function tune(spans: Spans, start: Prices, temperature: number, clock: Clock): Tuning | null {
+export function tune(spans: LineSpans, start: Prices, temperature: number, clock: Clock): Tuning | null {
   for (let margin = start.cells === FIRST_CELLS ? Infinity : MARGIN * temperature; !clock.expired; margin *= 5) {
     const columns = nearBestColumns(spans, start, margin, clock);
     if (columns === null) return null;

@@ -5,7 +5,7 @@ import { type Fleet, mileage, radiusScale } from './fleet.js';
  *
  * A sensor reaches farthest when one more step would cost as much radius as it gains distance. That happens at
  * one radius for all sensors, `peakRadius`. A sensor whose battery holds less than `peakEnergy` does best not to
- * move, which is the paper's d clamped at 0.
+ * move, which is the d of Lemma 3 clamped at 0.
  */
 export class Reach {
   /** V8 throws the compiled passes away whenever it collects the last Reach, so one is always kept. */

@@ -1,6 +1,6 @@
 import { GAP } from '../accuracy.js';
-import type { Spans } from '../spans.js';
-import type { Clock } from './budget.js';
+import type { Clock } from '../budget.js';
+import type { LineSpans } from '../geometry/line.js';
 import type { Prices } from './prices.js';
 
 /** The share by which a sensor's worth may be overestimated before its positions are split further. */
@@ -17,7 +17,7 @@ const CELLS_PER_WALK = 24;
  * for a radius both ends of the range move linearly, and what it collects peaks where an end meets a cell's edge.
  * Places beyond the peak of its reach, or off the barrier, cover nothing that a nearer place does not.
  */
-class Appraisal {
+class WorthBound {
   private x = 0;
   private b = 0;
   private best = 0;
@@ -25,7 +25,7 @@ class Appraisal {
   steps = 0;
 
   constructor(
-    private readonly spans: Spans,
+    private readonly spans: LineSpans,
     private readonly prices: Prices,
   ) {}
 
@@ -121,13 +121,13 @@ class Appraisal {
  * For each sensor with a variable radius, at least the most that it can collect from one position. If these add up to less than
  * `prices.total`, the stretch cannot be covered for time t. Null if time ran out.
  */
-export function worths(spans: Spans, prices: Prices, clock: Clock): Float64Array | null {
-  const appraisal = new Appraisal(spans, prices);
+export function worths(spans: LineSpans, prices: Prices, clock: Clock): Float64Array | null {
+  const bound = new WorthBound(spans, prices);
   const values = new Float64Array(spans.size.length);
   for (let i = 0; i < values.length; i++) {
-    appraisal.steps = 1;
-    values[i] = appraisal.worth(i);
-    clock.count(appraisal.steps);
+    bound.steps = 1;
+    values[i] = bound.worth(i);
+    clock.count(bound.steps);
     if (clock.expired) return null;
   }
   return values;

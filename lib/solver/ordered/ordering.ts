@@ -1,31 +1,19 @@
 import { OVERSHOOT } from '../accuracy.js';
-import { type Fleet, mileage, pick } from '../fleet.js';
+import { type Fleet, mileage, pick } from '../geometry/fleet.js';
 
 /** Sensors lined up for one pass from left to right. */
-export interface Line {
-  /** The sensors in their order on the line. */
+export interface Ordering {
+  /** The sensors in their order in the ordering. */
   fleet: Fleet;
   /** Their indices in the problem; null when that is their order already. */
   indices: ArrayLike<number> | null;
-  /** The paper's l and u: where the order lets each sensor stand. Null when the order is only a means. */
+  /** The paper's l and u (Observation 1): where the order lets each sensor stand. Null when the order is only a means. */
   limits: { low: Float64Array; high: Float64Array } | null;
-  /** Places on the line of two sensors that cannot keep their order; then nothing is achievable. */
+  /** Places in the ordering of two sensors that cannot keep their order; then nothing is achievable. */
   clash: [number, number] | null;
 }
 
-/** What one pass found at a lifetime t. */
-export interface Pass {
-  covered: boolean;
-  /** Where the covered prefix ends. It may run past the barrier. */
-  end: number;
-  /**
-   * An estimate of the nearest lifetime at which the pass would go differently: above t after a yes, below t after
-   * a no. It steers the search and proves nothing.
-   */
-  change: number;
-}
-
-/** Filled in by a pass when a deployment is wanted: each sensor's place, and its radius or 0, in line order. */
+/** Filled in by a pass when a deployment is wanted: each sensor's place, and its radius or 0, as the ordering lists them. */
 export interface Trace {
   y: Float64Array;
   r: Float64Array;
@@ -36,13 +24,13 @@ export function record(trace: Trace, i: number, y: number, r: number): void {
   trace.r[i] = r;
 }
 
-/** A line on which only the sensors that extend the cover take part; the others are free to stay where they are. */
-export function looseLine(fleet: Fleet, indices: ArrayLike<number>): Line {
+/** An ordering in which only the sensors that extend the cover take part; the others are free to stay where they are. */
+export function looseOrdering(fleet: Fleet, indices: ArrayLike<number>): Ordering {
   return { fleet: pick(fleet, indices), indices, limits: null, clash: null };
 }
 
-/** A line whose order binds every sensor, on or off. */
-export function boundLine(whole: Fleet, indices: Uint32Array | null): Line {
+/** An ordering whose order binds every sensor, on or off. */
+export function bindingOrdering(whole: Fleet, indices: Uint32Array | null): Ordering {
   const fleet = indices === null ? whole : pick(whole, indices);
   const { x, battery, length } = fleet;
   const n = x.length;
