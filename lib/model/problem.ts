@@ -45,15 +45,22 @@ export type ProblemFields = Pick<Problem, 'id' | 'moveCost' | 'alpha' | 'x' | 'b
 
 /** A problem with every field that is left out at its default. It checks nothing: users' input goes through `toEntry`. */
 export function newProblem(fields: ProblemFields): Problem {
-  const problem: Problem = {
-    id: fields.id,
+  const problem = blankProblem(fields.id, fields.x, fields.battery);
+  for (const key in fields) setField(problem, key as keyof Problem, fields[key as keyof Problem]);
+  return problem;
+}
+
+/** What the readers start from. They set its fields one by one, since copying an object costs more than a small instance. */
+export function blankProblem(id: string, x: Float64Array, battery: Float64Array): Problem {
+  return {
+    id,
     length: DEFAULTS.length,
-    moveCost: fields.moveCost,
+    moveCost: 0,
     senseCost: DEFAULTS.senseCost,
-    alpha: fields.alpha,
+    alpha: 1,
     order: 'free',
-    x: fields.x,
-    battery: fields.battery,
+    x,
+    battery,
     radius: null,
     sensorIds: null,
     tolerance: null,
@@ -63,13 +70,11 @@ export function newProblem(fields: ProblemFields): Problem {
     probes: null,
     probeSeconds: null,
   };
-  for (const key in fields) setField(problem, key as keyof Problem, fields[key as keyof Problem]);
-  return problem;
 }
 
-/** For code that goes through the table of fields. `undefined` leaves the field as it is. */
+/** For code that goes through the table of fields. Nothing, given as the value, leaves the field as it is. */
 export function setField<Key extends keyof Problem>(problem: Problem, key: Key, value: Problem[Key] | undefined): void {
-  if (value !== undefined) problem[key] = value;
+  if (value !== undefined && value !== null) problem[key] = value;
 }
 
 /** The id of the sensor at `index`, which defaults to its position from 1. */

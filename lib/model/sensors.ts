@@ -11,10 +11,8 @@ import {
 } from './input-error.js';
 import type { Sensor } from './instance.js';
 import { LIMITS } from './limits.js';
-import type { Problem, SensorColumn } from './problem.js';
+import { blankProblem, type Problem } from './problem.js';
 import { grouped, isRecord, printable, shown } from './text.js';
-
-export type Columns = Pick<Problem, SensorColumn | 'sensorIds'>;
 
 /** Where the fast path puts a field, and the range in which it may. */
 interface Slot {
@@ -26,27 +24,22 @@ interface Slot {
 /** The keys that sensors have had so far, beyond the commonest four. Null stands for one that is ignored. */
 type Slots = Map<string, Slot | null>;
 
-/** Validates a list of sensors straight into typed arrays. */
-export function toColumns(sensors: unknown, where: Where): Columns {
+/** Validates a list of sensors straight into the typed arrays of a problem, whose settings are left at their defaults. */
+export function withSensors(id: string, sensors: unknown, where: Where): Problem {
   const count = sensorCount(sensors, where);
-  const columns: Columns = {
-    x: new Float64Array(count),
-    battery: new Float64Array(count),
-    radius: null,
-    sensorIds: null,
-  };
+  const problem = blankProblem(id, new Float64Array(count), new Float64Array(count));
   const slots: Slots = new Map();
   let start = 0;
   for (const slice of sensors instanceof SlicedList ? sensors.slices() : [sensors as unknown[]]) {
-    for (let i = copyPlain(slice, 0, start, columns, slots); i < slice.length; ) {
-      store(checkSensor(slice[i], start + i, where, slots), start + i, columns, slots, where);
-      i = copyPlain(slice, i + 1, start, columns, slots);
+    for (let i = copyPlain(slice, 0, start, problem, slots); i < slice.length; ) {
+      store(checkSensor(slice[i], start + i, where, slots), start + i, problem, slots, where);
+      i = copyPlain(slice, i + 1, start, problem, slots);
     }
     start += slice.length;
   }
-  const ids = columns.sensorIds;
+  const ids = problem.sensorIds;
   if (ids !== null) for (let i = 0; i < count; i++) ids[i] ??= String(i + 1);
-  return columns;
+  return problem;
 }
 
 function sensorCount(sensors: unknown, where: Where): number {
@@ -69,8 +62,8 @@ function sensorCount(sensors: unknown, where: Where): number {
  * The fast path: copies sensors for as long as they plainly meet the schema and have the shape of those before them,
  * and returns the index in `slice` of the first that needs a closer look. A property test holds it to the schema.
  */
-function copyPlain(slice: unknown[], from: number, start: number, columns: Columns, slots: Slots): number {
-  const { x: xs, battery: batteries, radius: radii, sensorIds } = columns;
+function copyPlain(slice: unknown[], from: number, start: number, problem: Problem, slots: Slots): number {
+  const { x: xs, battery: batteries, radius: radii, sensorIds } = problem;
   for (let i = from; i < slice.length; i++) {
     const sensor = slice[i] as Record<string, unknown>;
     if (typeof sensor !== 'object' || sensor === null) return i;
@@ -124,10 +117,10 @@ function checkSensor(value: unknown, index: number, where: Where, slots: Slots):
   return sensor as unknown as Sensor;
 }
 
-function store(sensor: Sensor, index: number, columns: Columns, slots: Slots, where: Where): void {
-  const count = columns.x.length;
-  if (index === 0 && sensor.radius !== undefined) columns.radius = new Float64Array(count);
-  if ((sensor.radius === undefined) !== (columns.radius === null)) {
+function store(sensor: Sensor, index: number, problem: Problem, slots: Slots, where: Where): void {
+  const count = problem.x.length;
+  if (index === 0 && sensor.radius !== undefined) problem.radius = new Float64Array(count);
+  if ((sensor.radius === undefined) !== (problem.radius === null)) {
     const [without, having] = sensor.radius === undefined ? [index, 0] : [0, index];
     throw new InputError(
       `${atSensor(where, without, 'radius')} is missing, but ${otherSensor(where, having)} has one. ` +
@@ -135,17 +128,17 @@ function store(sensor: Sensor, index: number, columns: Columns, slots: Slots, wh
     );
   }
   if (sensor.id !== undefined) {
-    columns.sensorIds ??= new Array<string>(count);
-    columns.sensorIds[index] = String(sensor.id);
+    problem.sensorIds ??= new Array<string>(count);
+    problem.sensorIds[index] = String(sensor.id);
   }
   for (const name of MEASURE_NAMES) {
     const value = sensor[name];
     if (value === undefined) continue;
     const { column, least, most } = MEASURES[name];
-    const values = columns[column] ?? new Float64Array(count).fill(Number.NaN);
-    columns[column] = values;
+    const values = problem[column] ?? new Float64Array(count).fill(Number.NaN);
+    problem[column] = values;
     values[index] = value + 0;
-    if (!slots.has(name)) slots.set(name, { values, least, most });
+    if (name !== 'x' && name !== 'battery' && name !== 'radius') slots.set(name, { values, least, most });
   }
 }
 

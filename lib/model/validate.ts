@@ -10,8 +10,8 @@ import {
   wrongValue,
 } from './input-error.js';
 import type { Instance } from './instance.js';
-import { DEFAULTS, type Entry, newProblem, type Problem, setField } from './problem.js';
-import { type Columns, IdIndex, toColumns } from './sensors.js';
+import { DEFAULTS, type Entry, type Problem, setField } from './problem.js';
+import { IdIndex, withSensors } from './sensors.js';
 import { counted, isRecord, printable, shown } from './text.js';
 
 /** Validates one instance. A malformed one gives an entry whose error names the place, field, value and mend. */
@@ -38,14 +38,14 @@ export function attempt(id: string, build: () => Entry): Entry {
 
 function toProblem(id: string, value: unknown, where: Where): Problem {
   const instance = checkFields(value, where);
-  const columns = toColumns(instance.sensors, where);
-  checkStarts(columns.x, instance.length, where);
-  const index = indexIds(columns, where);
-  const { order, moveCost, alpha } = instance;
-  const problem = newProblem({ id, moveCost: moveCost === 'static' ? Infinity : moveCost + 0, alpha, ...columns });
+  const problem = withSensors(id, instance.sensors, where);
+  checkStarts(problem.x, instance.length, where);
+  const index = indexIds(problem, where);
+  const { order, moveCost } = instance;
   for (const name of SETTING_NAMES)
     if (name !== 'moveCost' && name !== 'order') setField(problem, name, instance[name]);
-  setField(problem, 'order', typeof order === 'object' ? toOrder(order, columns, index, where) : order);
+  problem.moveCost = moveCost === 'static' ? Infinity : moveCost + 0;
+  if (order !== undefined) problem.order = typeof order === 'string' ? order : toOrder(order, problem, index, where);
   return problem;
 }
 
@@ -91,7 +91,7 @@ function checkStarts(x: Float64Array, length: number | undefined, where: Where):
   }
 }
 
-function indexIds({ sensorIds }: Columns, where: Where): IdIndex | null {
+function indexIds({ sensorIds }: Problem, where: Where): IdIndex | null {
   if (sensorIds === null) return null;
   const index = new IdIndex(sensorIds);
   if (index.repeat === null) return index;
@@ -102,9 +102,9 @@ function indexIds({ sensorIds }: Columns, where: Where): IdIndex | null {
   );
 }
 
-function toOrder(ids: readonly unknown[], columns: Columns, known: IdIndex | null, where: Where): Uint32Array {
-  const count = columns.x.length;
-  const names = columns.sensorIds ?? Array.from(columns.x, (_, i) => String(i + 1));
+function toOrder(ids: readonly unknown[], problem: Problem, known: IdIndex | null, where: Where): Uint32Array {
+  const count = problem.x.length;
+  const names = problem.sensorIds ?? Array.from(problem.x, (_, i) => String(i + 1));
   const index = known ?? new IdIndex(names);
   const fault = (what: string): InputError =>
     new InputError(`${atField(where, 'order')} ${what}. Give "free", "given" or a list that has each sensor id once.`);

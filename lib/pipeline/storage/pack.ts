@@ -1,5 +1,5 @@
 import { MEASURE_NAMES, MEASURES, SETTING_NAMES, type Setting } from '../../model/fields.js';
-import { type Entry, newProblem, type Problem, type SensorColumn, setField } from '../../model/problem.js';
+import { blankProblem, type Entry, type Problem, type SensorColumn, setField } from '../../model/problem.js';
 import { checkVersion, encode } from './objects.js';
 import type { SweepSource } from './records.js';
 
@@ -11,9 +11,7 @@ import type { SweepSource } from './records.js';
  */
 
 /** An instance without its arrays. Its settings stand beside these fields, with "static" and "listed" as values. */
-interface Packed
-  extends Pick<Problem, 'id' | 'sensorIds' | 'alpha'>,
-    Partial<Record<Exclude<Setting, 'alpha'>, unknown>> {
+interface Packed extends Pick<Problem, 'id' | 'sensorIds'>, Partial<Record<Setting, unknown>> {
   sensors: number;
   /** Whether it has radii. */
   fixed: boolean;
@@ -42,9 +40,9 @@ const aligned = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 function toItem(entry: Entry, arrays: ArrayBufferView[]): Item {
   if (entry.problem === null) return { id: entry.id, error: entry.error };
   const { problem } = entry;
-  const { id, alpha, x, battery, radius, order, sensorIds } = problem;
-  const item: Packed = { id, alpha, sensors: x.length, fixed: radius !== null, sensorIds };
-  for (const name of SETTING_NAMES) if (name !== 'alpha') item[name] = problem[name];
+  const { id, x, battery, radius, order, sensorIds } = problem;
+  const item: Packed = { id, sensors: x.length, fixed: radius !== null, sensorIds };
+  for (const name of SETTING_NAMES) item[name] = problem[name];
   if (problem.moveCost === Infinity) item.moveCost = 'static';
   arrays.push(x, battery);
   if (radius !== null) arrays.push(radius);
@@ -64,9 +62,10 @@ function toItem(entry: Entry, arrays: ArrayBufferView[]): Item {
 /** `take` gives the offset in `buffer` of the next array of so many bytes. */
 function toEntry(item: Item, buffer: ArrayBufferLike, take: (bytes: number) => number): Entry {
   if ('error' in item) return { id: item.id, problem: null, error: item.error };
-  const { id, alpha, sensors, sensorIds } = item;
+  const { id, sensors, sensorIds } = item;
   const numbers = (): Float64Array => new Float64Array(buffer, take(8 * sensors), sensors);
-  const problem = newProblem({ id, moveCost: 0, alpha, x: numbers(), battery: numbers(), sensorIds });
+  const problem = blankProblem(id, numbers(), numbers());
+  problem.sensorIds = sensorIds;
   for (const name of SETTING_NAMES) setField(problem, name, item[name] as Problem[Setting]);
   if (item.moveCost === 'static') problem.moveCost = Infinity;
   if (item.fixed) problem.radius = numbers();
