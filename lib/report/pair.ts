@@ -1,4 +1,5 @@
 import type { Pair } from '../formats/results/read.js';
+import { readAnswer, readOutcome } from '../formats/results/schema.js';
 import { InputError } from '../model/input-error.js';
 import type { Entry } from '../model/problem.js';
 import type { Answer } from '../model/result.js';
@@ -6,7 +7,6 @@ import { shown } from '../model/text.js';
 import { estimateWork } from '../solver/method.js';
 import { solveProblem } from '../solver/solve.js';
 import { addToDigest, type Digest, MAX_DETAILS, newDigest } from './digest.js';
-import { readResult, toAnswer } from './read-result.js';
 
 export interface Paired {
   digest: Digest;
@@ -36,17 +36,17 @@ export async function digestResults(
   for await (const { entry, result: line } of pairs) {
     if (entry !== undefined) index++;
     if (line === undefined) continue;
-    const result = readResult(line.value, `${name}, line ${line.line}`);
+    const place = `${name}, line ${line.line}`;
     if (entry === undefined) {
       throw new InputError(
-        `${result.place}: the result for ${shown(result.id)} belongs to no instance, or to one that has a result ` +
-          'already. Give the file that these results were solved from.',
+        `${place}: the result for ${shown(readOutcome(line.value, place).id)} belongs to no instance, or to one ` +
+          'that has a result already. Give the file that these results were solved from.',
       );
     }
     found++;
     if (chosen.length > 0 && !wanted.delete(entry.id)) continue;
     const isPictured = chosen.length > 0 || found <= MAX_DETAILS;
-    const answer = toAnswer(entry, result);
+    const answer = readAnswer(entry, line.value, place);
     addToDigest(digest, index, entry, isPictured ? withDeployment(entry, answer) : answer, isPictured);
     if (chosen.length > 0 && wanted.size === 0) return { digest, missing: 0 };
   }

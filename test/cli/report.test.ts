@@ -35,7 +35,7 @@ test('wrong results are refused, and leave the old page as it was', async () => 
   writeFileSync(join(cwd, 'old.html'), 'old');
   const refusals: [Buffer | string, string][] = [
     [jsonLines([{ ...results[0], id: 'other' }]), 'line 1: the result for "other" belongs to no instance'],
-    [jsonLines(instances), 'line 1 is not a result'],
+    [jsonLines(instances), 'line 1 is not a sound result'],
     ['', 'There are no results in standard input.'],
   ];
   for (const [input, message] of refusals) {
