@@ -7,9 +7,9 @@ import { figure, formatTable, ResultTable } from '../terminal/table.js';
 const MOST_CELLS = 48;
 const MOST_ERRORS = 5;
 /** Headings, and the columns of sweep.csv under them. */
-const SPREAD = { 'median lifetime': 'median', least: 'min', greatest: 'max' };
+const STATISTICS = { 'median lifetime': 'median', least: 'min', greatest: 'max' };
 
-const tallyText = (counts: number[]): string =>
+const countsText = (counts: number[]): string =>
   STATUSES.flatMap((status, i) => (counts[i] > 0 ? `${grouped(counts[i])} ${status}` : [])).join(', ');
 
 async function firstErrors(outcomes: AsyncIterable<Outcome>, total: number): Promise<string> {
@@ -53,11 +53,11 @@ export async function sweepTable(csvPath: string, outcomes: AsyncIterable<Outcom
   const axes = (header ?? []).filter((_, column) => varies.has(column));
   const lifetime = (text: string): string => figure(text === '' ? null : Number(Number(text).toPrecision(5)));
   const instances = totals.reduce((sum, count) => sum + count);
-  const shown = instances > cells ? SPREAD : { lifetime: 'median' };
+  const shown = instances > cells ? STATISTICS : { lifetime: 'median' };
   const lines = rows.map((row) => [
     ...axes.map((axis) => value(row, axis).replace(/^Inf$/, 'static')),
     ...Object.values(shown).map((name) => lifetime(value(row, name))),
-    tallyText(counts(row)),
+    countsText(counts(row)),
   ]);
   const numbers = Object.keys(shown).map((_, column) => axes.length + column);
   const faulty = totals[STATUSES.indexOf('invalid')] + totals[STATUSES.indexOf('failed')];
@@ -65,6 +65,6 @@ export async function sweepTable(csvPath: string, outcomes: AsyncIterable<Outcom
     formatTable([[...axes, ...Object.keys(shown), 'results'], ...lines], numbers),
     cells > rows.length ? `… and ${counted(cells - rows.length, 'more cell')} in sweep.csv\n\n` : '\n',
     faulty > 0 ? await firstErrors(outcomes, faulty) : '',
-    `${counted(instances, 'instance')} in ${counted(cells, 'cell')}: ${tallyText(totals)}\n`,
+    `${counted(instances, 'instance')} in ${counted(cells, 'cell')}: ${countsText(totals)}\n`,
   ].join('');
 }

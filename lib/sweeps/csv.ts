@@ -19,12 +19,12 @@ export function* sweepCsv(sweep: Sweep, tally: Tally): Generator<string> {
   yield `${[...names, 'instances', ...STATUSES, ...STATISTICS].join(',')}\n`;
   for (let index = 0; index < sweep.cells; index++) {
     const cell = cellAt(sweep.grid, index);
-    const { instances, counts, spread } = summarize(index);
+    const { instances, counts, lifetimes } = summarize(index);
     const values = [
       ...names.map((name) => cell[name] ?? null),
       instances,
       ...STATUSES.map((status) => counts[status]),
-      ...STATISTICS.map((statistic) => spread?.[statistic] ?? null),
+      ...STATISTICS.map((statistic) => lifetimes?.[statistic] ?? null),
     ];
     yield `${values.map(csvValue).join(',')}\n`;
   }

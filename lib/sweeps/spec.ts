@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import { meansStatic } from '../formats/values.js';
-import { SETTINGS as INSTANCE } from '../model/fields.js';
+import { type Field, SETTINGS } from '../model/fields.js';
 import { InputError } from '../model/input-error.js';
 import { LIMITS } from '../model/limits.js';
 import { lookalike, recognise } from '../model/names.js';
@@ -14,7 +14,7 @@ const whole = (least: number, most: number) => z.int().check(z.gte(least), z.lte
 const field = <T extends z.ZodMiniType>(schema: T, expects: string) => ({ schema, expects });
 
 /** Fields that take one value or a list of them, in the order in which the grid nests them, outermost first. */
-export const AXES = {
+const AXES = {
   family: field(z.enum(FAMILIES), `one of ${FAMILIES.join(', ')}`),
   sensors: field(
     whole(1, LIMITS.sensorsPerInstance),
@@ -23,17 +23,17 @@ export const AXES = {
   numbers: field(z.array(whole(1, 1e9)).check(z.minLength(1)), 'a list of whole numbers from 1 to 1,000,000,000'),
   largest: field(whole(3, 1e9), 'a whole number from 3 to 1,000,000,000'),
   depot: field(number(z.gt(0), z.lt(1)), 'a number above 0 and below 1'),
-  length: INSTANCE.length,
-  moveCost: INSTANCE.moveCost,
-  senseCost: INSTANCE.senseCost,
-  alpha: INSTANCE.alpha,
+  length: SETTINGS.length,
+  moveCost: SETTINGS.moveCost,
+  senseCost: SETTINGS.senseCost,
+  alpha: SETTINGS.alpha,
   radii: field(z.enum(['fixed', 'variable']), '"fixed" or "variable"'),
   order: field(z.enum(['free', 'given']), '"free" or "given"'),
-  tolerance: INSTANCE.tolerance,
-  epsilon: INSTANCE.epsilon,
-  timeLimit: INSTANCE.timeLimit,
-  probes: INSTANCE.probes,
-  probeSeconds: INSTANCE.probeSeconds,
+  tolerance: SETTINGS.tolerance,
+  epsilon: SETTINGS.epsilon,
+  timeLimit: SETTINGS.timeLimit,
+  probes: SETTINGS.probes,
+  probeSeconds: SETTINGS.probeSeconds,
 };
 export type AxisName = keyof typeof AXES;
 export const AXIS_NAMES = Object.keys(AXES) as AxisName[];
@@ -52,7 +52,7 @@ export type AxisValue = NonNullable<Cell[AxisName]>;
 const seed = whole(0, 2 ** 48);
 
 /** Fields that hold for the whole sweep. */
-export const SETTINGS = {
+const SWEEP_FIELDS = {
   from: field(z.string().check(z.minLength(1)), 'the key of one stored batch, such as "fleets/north.csv"'),
   seeds: field(
     z.union([z.int().check(z.gte(1)), z.array(seed).check(z.minLength(1))]),
@@ -64,10 +64,10 @@ export const SETTINGS = {
 
 const UNIT_SECONDS: Record<string, number> = { minute: 60, hour: 3600, day: 86_400, week: 604_800 };
 const PERIOD = /^\s*([1-9]\d{0,5})?\s*(minute|hour|day|week)s?\s*$/;
-export const EVERY = field(z.string().check(z.regex(PERIOD)), 'a period such as "30 minutes", "6 hours" or "1 day"');
+const EVERY = field(z.string().check(z.regex(PERIOD)), 'a period such as "30 minutes", "6 hours" or "1 day"');
 
 /** The length of a period that `EVERY` has passed. */
-export function periodSeconds(every: string): number {
+function periodSeconds(every: string): number {
   const [, amount = '1', unit] = PERIOD.exec(every) as RegExpExecArray;
   return Number(amount) * UNIT_SECONDS[unit];
 }
@@ -87,30 +87,25 @@ export const sweepSchema = z.strictObject({
           `${expects}; or a list, which is an axis of the grid`,
         ),
       ]),
-      ...Object.entries(SETTINGS).map(([name, { schema, expects }]) => [name, optional(schema, expects)]),
+      ...Object.entries(SWEEP_FIELDS).map(([name, { schema, expects }]) => [name, optional(schema, expects)]),
     ]),
   ),
   every: optional(EVERY.schema, EVERY.expects),
 });
 
 export type Axes = Partial<Record<AxisName, AxisValue[]>>;
-type Settings = { [Name in keyof typeof SETTINGS]?: z.infer<(typeof SETTINGS)[Name]['schema']> };
+type SweepFields = { [Name in keyof typeof SWEEP_FIELDS]?: z.infer<(typeof SWEEP_FIELDS)[Name]['schema']> };
 
 /** A spec whose fields are each valid; whether they fit together is still open. */
-export interface Spec extends Settings {
+export interface Spec extends SweepFields {
   axes: Axes;
   periodSeconds: number | null;
-}
-
-interface Field {
-  schema: z.ZodMiniType;
-  expects: string;
 }
 
 /** A comma is left out: in a spec "1,2" may be meant as a list. */
 const NUMBER = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$/;
 const OUTER_FIELDS = ['sweep', 'every', '$schema'];
-const INNER_FIELDS = [...AXIS_NAMES, ...Object.keys(SETTINGS)];
+const INNER_FIELDS = [...AXIS_NAMES, ...Object.keys(SWEEP_FIELDS)];
 
 /** Undoes what writers of JSON do to a value: numbers in quotes, capitals, and the spellings of infinity. */
 function tidy(name: string, value: unknown): unknown {
@@ -122,7 +117,7 @@ function tidy(name: string, value: unknown): unknown {
   return NUMBER.test(text) && name !== 'every' ? Number(text) : text;
 }
 
-function readValue(name: string, path: string, given: unknown, { schema, expects }: Field): unknown {
+function readValue(name: string, path: string, given: unknown, { schema, expects }: Omit<Field, 'meaning'>): unknown {
   const value = tidy(name, given);
   const parsed = schema.safeParse(value);
   if (parsed.success) return value;
@@ -177,11 +172,11 @@ export function readSpec(value: unknown, defaults: Partial<Record<AxisName, unkn
     const given = sweep[name] === undefined ? defaults[name] : sweep[name];
     if (given !== undefined) axes[name] = readAxis(name, given);
   }
-  const settings: Record<string, unknown> = {};
-  for (const [name, field] of Object.entries(SETTINGS)) {
-    if (sweep[name] !== undefined) settings[name] = readValue(name, `sweep.${name}`, sweep[name], field);
+  const fields: Record<string, unknown> = {};
+  for (const [name, field] of Object.entries(SWEEP_FIELDS)) {
+    if (sweep[name] !== undefined) fields[name] = readValue(name, `sweep.${name}`, sweep[name], field);
   }
-  if (Array.isArray(settings.seeds)) refuseRepeats('seeds', settings.seeds);
+  if (Array.isArray(fields.seeds)) refuseRepeats('seeds', fields.seeds);
   const period = every === undefined || every === null ? null : readValue('every', 'every', every, EVERY);
-  return { ...settings, axes, periodSeconds: period === null ? null : periodSeconds(period as string) };
+  return { ...fields, axes, periodSeconds: period === null ? null : periodSeconds(period as string) };
 }

@@ -16,7 +16,7 @@ export function relativeGap(status: Status, lifetime: number, upperBound: number
   return status === 'infeasible' || upperBound <= lifetime ? 0 : (upperBound - lifetime) / lifetime;
 }
 
-export interface Spread {
+export interface Statistics {
   mean: number;
   /** The sample standard deviation; null for a single lifetime. */
   std: number | null;
@@ -32,7 +32,8 @@ export interface CellSummary {
   instances: number;
   counts: Record<Status, number>;
   /** Over the instances that are neither `invalid` nor `failed`; null if there are none. */
-  spread: Spread | null;
+  lifetimes: Statistics | null;
+  spread: Statistics | null;
 }
 
 /** Linear interpolation between order statistics, the default of both pandas and R. */
@@ -42,7 +43,7 @@ function quantile(sorted: Float64Array, p: number): number {
   return sorted[below] + (position - below) * (sorted[Math.ceil(position)] - sorted[below]);
 }
 
-function spreadOf(lifetimes: number[], worstGap: number): Spread {
+function statisticsOf(lifetimes: number[], worstGap: number): Statistics {
   const sorted = Float64Array.from(lifetimes).sort();
   const [n, min, max] = [sorted.length, sorted[0], sorted[sorted.length - 1]];
   const mean = min + sorted.reduce((total, value) => total + (value - min) / n, 0);
@@ -79,6 +80,7 @@ export function summarizer(
       lifetimes.push(lifetime);
       worstGap = Math.max(worstGap, relativeGap(name, lifetime, upperBound));
     }
-    return { instances, counts, spread: lifetimes.length > 0 ? spreadOf(lifetimes, worstGap) : null };
+    const statistics = lifetimes.length > 0 ? statisticsOf(lifetimes, worstGap) : null;
+    return { instances, counts, lifetimes: statistics, spread: statistics };
   };
 }

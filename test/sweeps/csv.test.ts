@@ -41,7 +41,7 @@ test('the order in which results arrive does not matter', () => {
   expect(csvOf(all.toReversed())).toBe(csvOf(all));
 });
 
-test.each([1e-200, 1e200])('the spread survives lifetimes near %d', (scale) => {
+test.each([1e-200, 1e200])('the standard deviation survives lifetimes near %d', (scale) => {
   const [row] = parse<Record<string, string>>(csvOf(all, scale), { columns: true });
   expect(Number(row.std) / scale).toBeCloseTo(Math.sqrt(50 / 3), 12);
 });
