@@ -2,8 +2,8 @@ import { basename } from 'node:path';
 import type { InstanceDefaults } from '../../lib/formats/defaults.js';
 import { InputError } from '../../lib/model/input-error.js';
 import { counted, grouped } from '../../lib/model/text.js';
-import { PRICES } from '../../lib/pipeline/billing/prices.js';
-import { estimateRun, type Range } from '../../lib/pipeline/planning/estimate.js';
+import { TARIFF } from '../../lib/pipeline/billing.js';
+import { estimateRun, type Range } from '../../lib/pipeline/planning/planner.js';
 import { DEFAULT_SETTINGS } from '../../lib/pipeline/settings.js';
 import { PREFIXES } from '../../lib/pipeline/storage/keys.js';
 import { varying } from '../../lib/sweeps/grid.js';
@@ -44,7 +44,7 @@ export async function dryRun({ sweep, entries }: LocalSweep, flags: SweepFlags):
     ['jobs', `${between(estimate.jobs, grouped)} (${counted(estimate.shards, 'shard')})`],
     ['requests', `${between(estimate.requests, grouped)} (S3 and SQS)`],
     ['compute', `at most ${duration(estimate.worstCaseHours)}, summed over all functions`],
-    ['cost', `${between(estimate.dollars, money)} on AWS (list prices, ${PRICES.region}, ${estimate.pricesAsOf})`],
+    ['cost', `${between(estimate.dollars, money)} on AWS (list prices, ${TARIFF.region}, ${estimate.pricesAsOf})`],
   ];
   await print(
     flags.json

@@ -1,6 +1,5 @@
-import type { Problem } from '../model/problem.js';
+import { newProblem, type Problem } from '../model/problem.js';
 import { seededRandom } from '../model/random.js';
-import { unitProblem } from './fleets.js';
 
 export interface ReductionOptions {
   numbers: readonly number[];
@@ -41,7 +40,7 @@ export function partition(options: ReductionOptions & { depot?: number }): Probl
   const fare = centred ? a / 2 : a;
   const battery = radius.map((rho, i) => a * rho ** alpha + (i === numbers.length ? 0 : fare));
   const x = new Float64Array(radius.length).fill(depot);
-  return unitProblem({ id: 'partition', moveCost: a, alpha, order: 'free', x, battery, radius });
+  return newProblem({ id: 'partition', moveCost: a, alpha, x, battery, radius });
 }
 
 /** The sum Q that each triple of seeded numbers must reach: the least that allows `largest` to be below Q/2. */
@@ -112,5 +111,5 @@ export function threePartition({ numbers, moveCost: a, alpha }: ReductionOptions
   for (let j = 1, i = numbers.length; j < m; j++) {
     for (let k = 0; k < size; k++) x[i++] = (2 * j - 1 + (k + 0.5) / size) / (2 * m - 1);
   }
-  return unitProblem({ id: '3-partition', moveCost: a, alpha, order: 'free', x, battery, radius: null });
+  return newProblem({ id: '3-partition', moveCost: a, alpha, x, battery });
 }

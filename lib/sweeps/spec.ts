@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import { meansStatic } from '../formats/values.js';
-import { type Field, SETTINGS } from '../model/fields.js';
+import { type Field, SETTINGS, type Setting } from '../model/fields.js';
 import { InputError } from '../model/input-error.js';
 import { LIMITS } from '../model/limits.js';
 import { lookalike, recognise } from '../model/names.js';
@@ -37,6 +37,8 @@ const AXES = {
 };
 export type AxisName = keyof typeof AXES;
 export const AXIS_NAMES = Object.keys(AXES) as AxisName[];
+/** The axes that are settings of an instance, and so replace its own values. */
+export const SETTING_AXES = AXIS_NAMES.filter((name): name is AxisName & Setting => name in SETTINGS);
 
 /** One point of the grid. */
 export interface Cell extends Partial<Record<Exclude<AxisName, NotNumbers>, number>> {

@@ -1,11 +1,11 @@
 import type { InstanceDefaults } from '../formats/defaults.js';
 import { InputError } from '../model/input-error.js';
 import { LIMITS } from '../model/limits.js';
-import { DEFAULTS, type Entry, type Problem, sensorId } from '../model/problem.js';
+import { DEFAULTS, type Entry, type Problem, sensorId, setField } from '../model/problem.js';
 import { grouped, shown } from '../model/text.js';
 import { completeAxes, familyProblem, familySize } from './families.js';
 import { cellAt, cellCount, cellPath, type Grid, toGrid } from './grid.js';
-import { type AxisName, type Cell, FAMILIES, readSpec, type Spec } from './spec.js';
+import { type AxisName, type Cell, FAMILIES, readSpec, SETTING_AXES, type Spec } from './spec.js';
 
 /** The problem with the cell's values in place of its own. The sensor arrays are shared, not copied. */
 function vary(problem: Problem, cell: Cell, id: string): Entry {
@@ -21,24 +21,10 @@ function vary(problem: Problem, cell: Cell, id: string): Entry {
     const sensor = shown(sensorId(problem, beyond));
     return invalid(`sweep.length is ${length}, but sensor ${sensor} starts at ${problem.x[beyond]}. Raise the length.`);
   }
-  return {
-    id,
-    problem: {
-      ...problem,
-      id,
-      length,
-      moveCost: cell.moveCost === 'static' ? Infinity : (cell.moveCost ?? problem.moveCost),
-      senseCost: cell.senseCost ?? problem.senseCost,
-      alpha: cell.alpha ?? problem.alpha,
-      order: cell.order ?? problem.order,
-      radius: cell.radii === 'variable' ? null : problem.radius,
-      tolerance: cell.tolerance ?? problem.tolerance,
-      epsilon: cell.epsilon ?? problem.epsilon,
-      timeLimit: cell.timeLimit ?? problem.timeLimit,
-      probes: cell.probes ?? problem.probes,
-      probeSeconds: cell.probeSeconds ?? problem.probeSeconds,
-    },
-  };
+  const variant = { ...problem, id };
+  for (const name of SETTING_AXES) setField(variant, name, cell[name] === 'static' ? Infinity : cell[name]);
+  if (cell.radii === 'variable') variant.radius = null;
+  return { id, problem: variant };
 }
 
 interface SweepBase {

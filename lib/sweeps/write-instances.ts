@@ -1,25 +1,19 @@
 import { csvRow } from '../formats/results/write.js';
-import { toInstance } from '../model/instance.js';
+import { type Sensor, toSensors, toSettings } from '../model/instance.js';
 import type { Problem } from '../model/problem.js';
 
 /** Sensors per chunk of text, so that no instance is ever spelt out whole. */
 const CHUNK = 2000;
 
-function* chunksOf(problem: Problem): Generator<Problem> {
-  const { x, battery, radius } = problem;
-  for (let start = 0; start < x.length; start += CHUNK) {
-    const part = (values: Float64Array): Float64Array => values.subarray(start, start + CHUNK);
-    yield { ...problem, x: part(x), battery: part(battery), radius: radius && part(radius) };
-  }
+function* sensorChunks(problem: Problem): Generator<Sensor[]> {
+  for (let start = 0; start < problem.x.length; start += CHUNK) yield toSensors(problem, start, start + CHUNK);
 }
 
 function* asJson(problem: Problem): Generator<string> {
-  let isFirst = true;
-  for (const chunk of chunksOf(problem)) {
-    const { sensors, ...fields } = toInstance(chunk);
-    const opening = isFirst ? `${JSON.stringify(fields).slice(0, -1)},"sensors":[` : ',';
+  let opening = `${JSON.stringify(toSettings(problem)).slice(0, -1)},"sensors":[`;
+  for (const sensors of sensorChunks(problem)) {
     yield opening + JSON.stringify(sensors).slice(1, -1);
-    isFirst = false;
+    opening = ',';
   }
   yield ']}';
 }
@@ -44,8 +38,8 @@ function* json(problems: Iterable<Problem>): Generator<string> {
 function* csv(problems: Iterable<Problem>): Generator<string> {
   let isFirst = true;
   for (const problem of problems) {
-    for (const chunk of chunksOf(problem)) {
-      const { id, sensors, ...fields } = toInstance(chunk);
+    const { id, ...fields } = toSettings(problem);
+    for (const sensors of sensorChunks(problem)) {
       if (isFirst) yield csvRow(['instance', ...Object.keys(sensors[0]), ...Object.keys(fields)]);
       const settings = Object.values(fields) as (string | number)[];
       yield sensors.map((sensor) => csvRow([id, ...Object.values(sensor), ...settings])).join('');

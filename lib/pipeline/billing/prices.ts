@@ -1,1 +1,0 @@
-export { TARIFF as PRICES } from '../billing.js';

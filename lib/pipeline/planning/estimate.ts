@@ -1,1 +1,0 @@
-export { estimateRun, type Range } from './planner.js';
