@@ -1,16 +1,12 @@
 #!/usr/bin/env node
-import { register as cancel } from './commands/cancel.js';
-import { register as fetch } from './commands/fetch.js';
+import { register as bucket } from './commands/bucket.js';
 import { register as generate } from './commands/generate.js';
 import { register as local } from './commands/local.js';
 import { register as report } from './commands/report.js';
-import { register as retry } from './commands/retry.js';
 import { register as run } from './commands/run.js';
 import { register as solve } from './commands/solve.js';
-import { register as status } from './commands/status.js';
-import { register as submit } from './commands/submit.js';
 import { register as sweep } from './commands/sweep.js';
 import { register as verify } from './commands/verify.js';
 import { start } from './program.js';
 
-start([run, solve, verify, report, sweep, generate, local, submit, status, fetch, retry, cancel]);
+start([run, solve, verify, report, sweep, generate, local, bucket]);

@@ -1,1 +1,0 @@
-export { cancel as register } from './bucket.js';

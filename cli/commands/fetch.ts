@@ -1,1 +1,0 @@
-export { fetch as register } from './bucket.js';

@@ -1,1 +1,0 @@
-export { retry as register } from './bucket.js';

@@ -1,1 +1,0 @@
-export { status as register } from './bucket.js';

@@ -1,1 +1,0 @@
-export { submit as register } from './bucket.js';
