@@ -1,6 +1,7 @@
 import { join } from 'node:path';
+import { readOutcomes } from '../../lib/formats/results/read.js';
 import { InputError } from '../../lib/model/input-error.js';
-import type { Result } from '../../lib/model/result.js';
+import type { Outcome } from '../../lib/model/result.js';
 import { counted, grouped, printable } from '../../lib/model/text.js';
 import { openRunFile, type RunRef, waitForRun } from '../../lib/pipeline/client.js';
 import type { Store } from '../../lib/pipeline/ports.js';
@@ -11,7 +12,6 @@ import { exitStatus } from '../terminal/exit.js';
 import { note, Progress, print } from '../terminal/output.js';
 import { ResultTable } from '../terminal/table.js';
 import type { ResultFlags } from './flags.js';
-import { outcomesOf } from './outcomes.js';
 import { defaultFolder } from './transfer.js';
 
 export function progressOf(status: RunStatus | null): string {
@@ -53,7 +53,7 @@ async function save(store: Store, ref: RunRef, file: string, folder: string): Pr
   }
 }
 
-async function batchTable(outcomes: AsyncIterable<Result>): Promise<string> {
+async function batchTable(outcomes: AsyncIterable<Outcome>): Promise<string> {
   const table = new ResultTable();
   for await (const outcome of outcomes) table.add(outcome);
   return table.render();
@@ -75,7 +75,7 @@ export async function collect(store: Store, ref: RunRef, status: RunStatus, { ou
     for await (const chunk of results) await print(chunk);
     return;
   }
-  const outcomes = outcomesOf(results);
+  const outcomes = readOutcomes(results, 'results.jsonl');
   const table = files.includes('sweep.csv') ? sweepTable(join(folder, 'sweep.csv'), outcomes) : batchTable(outcomes);
   await print(`${await table}Files in ${printable(folder)}: ${[...files, 'status.json'].join(', ')}\n`);
 }

@@ -5,12 +5,18 @@ import { conclude, isSettled, mergeRound, openBracket } from '../solver/search.j
 import { assemble } from './assemble.js';
 import { type Metered, meter, sendRequests, totalUsage } from './billing.js';
 import { solverFault } from './faults.js';
-import { decodeMessage, type Round } from './messages.js';
 import { mapAll, together } from './parallel.js';
 import type { Context, Delivery } from './ports.js';
 import { keys } from './storage/keys.js';
 import { exists, mustRead, step } from './storage/objects.js';
-import { type ProbeReport, previousVerdict, type Slot, type Verdict } from './storage/records.js';
+import {
+  decodeMessage,
+  type ProbeReport,
+  previousVerdict,
+  type Round,
+  type Slot,
+  type Verdict,
+} from './storage/records.js';
 import { loadShard, writeShard } from './storage/shard.js';
 import { afterVerdict } from './transitions.js';
 

@@ -1,6 +1,6 @@
-import type { Round } from './messages.js';
 import { mapAll } from './parallel.js';
 import type { Context } from './ports.js';
+import type { Round } from './storage/records.js';
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

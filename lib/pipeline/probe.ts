@@ -2,12 +2,11 @@ import type { Problem } from '../model/problem.js';
 import { isSettled, openBracket, probe as search } from '../solver/search.js';
 import { type Metered, meter } from './billing.js';
 import { solverFault } from './faults.js';
-import { decodeMessage, type ProbeMessage } from './messages.js';
 import { together } from './parallel.js';
 import type { Context, Delivery } from './ports.js';
 import { keys } from './storage/keys.js';
 import { exists, step } from './storage/objects.js';
-import { type ProbeReport, previousVerdict, type Slot } from './storage/records.js';
+import { decodeMessage, type ProbeMessage, type ProbeReport, previousVerdict, type Slot } from './storage/records.js';
 import { loadShard } from './storage/shard.js';
 import { afterProbe } from './transitions.js';
 

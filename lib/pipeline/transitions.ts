@@ -1,11 +1,20 @@
 /** What each commit sets going. All of it is built from stored objects, and is safe to do twice. */
 
-import { encodeMessage, halves, probeMessages, type Round } from './messages.js';
 import { collect } from './parallel.js';
 import type { Context, Store } from './ports.js';
 import { keys, parseFinished } from './storage/keys.js';
 import { type Commit, commit, create, read } from './storage/objects.js';
-import { firstRounds, type Rejection, type RunPlan, type RunRecord, type Verdict } from './storage/records.js';
+import {
+  encodeMessage,
+  firstRounds,
+  halves,
+  probeMessages,
+  type Rejection,
+  type Round,
+  type RunPlan,
+  type RunRecord,
+  type Verdict,
+} from './storage/records.js';
 import { rejectRun } from './storage/runs.js';
 import { advanceStatus } from './storage/status.js';
 

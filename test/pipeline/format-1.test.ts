@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { findRun, listRuns, openRunFile, retryRun, waitForRun } from '../../lib/pipeline/client.js';
-import { decodeMessage } from '../../lib/pipeline/messages.js';
 import { collect } from '../../lib/pipeline/parallel.js';
 import { readAll } from '../../lib/pipeline/storage/objects.js';
+import { decodeMessage } from '../../lib/pipeline/storage/records.js';
 import { allRuns, checkDone, latestRun } from '../sim/checks.js';
 import type { SimCloud } from '../sim/cloud.js';
 import { solveFile } from '../sim/inputs.js';

@@ -1,7 +1,7 @@
 import { type RunRef, submit } from '../../lib/pipeline/client.js';
-import { decodeMessage, type Round } from '../../lib/pipeline/messages.js';
 import { SIZING } from '../../lib/pipeline/settings.js';
 import { keys } from '../../lib/pipeline/storage/keys.js';
+import { decodeMessage, type Round } from '../../lib/pipeline/storage/records.js';
 import type { RunStatus } from '../../lib/pipeline/storage/status.js';
 import type { SimCloud } from '../sim/cloud.js';
 import { Dice } from '../sim/dice.js';

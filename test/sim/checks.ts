@@ -1,11 +1,12 @@
 /** What must hold once the faults have stopped and everything has come to rest. */
 import assert from 'node:assert/strict';
+import { readClaim } from '../../lib/formats/results/schema.js';
 import type { Result } from '../../lib/model/result.js';
-import { decodeMessage, type Round } from '../../lib/pipeline/messages.js';
 import { keys, PREFIXES } from '../../lib/pipeline/storage/keys.js';
+import { decodeMessage, type Round } from '../../lib/pipeline/storage/records.js';
 import type { Latest } from '../../lib/pipeline/storage/runs.js';
 import type { RunStatus } from '../../lib/pipeline/storage/status.js';
-import { auditResult } from '../../lib/solver/audit.js';
+import { auditClaim } from '../../lib/solver/audit.js';
 import type { SimCloud } from './cloud.js';
 import type { Expected } from './inputs.js';
 
@@ -39,7 +40,8 @@ function checkResult(result: Result, { entry, answer }: Expected): void {
   const slack = (answer.tolerance ?? 0) * Math.min(found, wanted) * (1 + 1e-6);
   assert.ok(Math.abs(found - wanted) <= slack, `${where} should last ${wanted}`);
   assert.ok(wanted <= (result.upperBound ?? NaN) * (1 + 1e-12), `${where} has a bound below ${wanted}`);
-  if (result.sensors !== undefined) assert.deepEqual(auditResult(entry.problem, result).faults, [], where);
+  if (result.sensors !== undefined)
+    assert.deepEqual(auditClaim(entry.problem, readClaim(entry.problem, result)).faults, [], where);
 }
 
 /** Each instance has one result, in input order, and it is the one that `picket solve` gives unless it may fail. */

@@ -1,9 +1,8 @@
 import assert from 'node:assert/strict';
 import { cancelRun, submit } from '../../lib/pipeline/client.js';
-import { decodeMessage } from '../../lib/pipeline/messages.js';
 import { DEFAULT_SETTINGS, SIZING } from '../../lib/pipeline/settings.js';
 import { keys } from '../../lib/pipeline/storage/keys.js';
-import type { RunRecord } from '../../lib/pipeline/storage/records.js';
+import { decodeMessage, type RunRecord } from '../../lib/pipeline/storage/records.js';
 import { SimCloud } from './cloud.js';
 import { Dice, FAULTS, type Rates } from './dice.js';
 import { anyFile, batch, FLEET_KEY, sweep } from './inputs.js';

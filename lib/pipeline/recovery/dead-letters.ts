@@ -1,10 +1,16 @@
 import { isolated } from '../faults.js';
-import { decodeMessage, type Message } from '../messages.js';
 import { collect } from '../parallel.js';
 import type { Context, Upload } from '../ports.js';
 import { keys, PREFIXES, shortHash } from '../storage/keys.js';
 import { commit, exists, read } from '../storage/objects.js';
-import type { Rejection, RunPlan, RunRecord, Verdict } from '../storage/records.js';
+import {
+  decodeMessage,
+  type Message,
+  type Rejection,
+  type RunPlan,
+  type RunRecord,
+  type Verdict,
+} from '../storage/records.js';
 import { attemptOf, closeRun, openRun, readRequest, recordOf, requestRun } from '../storage/runs.js';
 import { readStatus } from '../storage/status.js';
 import { afterPlan, afterVerdict, missingProbes, requestAssembly, requestVerdict } from '../transitions.js';

@@ -1,5 +1,4 @@
 import { totalUsage } from '../billing.js';
-import type { Round } from '../messages.js';
 import type { Context } from '../ports.js';
 import { keys } from '../storage/keys.js';
 import { commit, read, step } from '../storage/objects.js';
@@ -7,6 +6,7 @@ import {
   type Next,
   previousVerdict,
   type Rejection,
+  type Round,
   type RunPlan,
   type RunRecord,
   type Verdict,

@@ -1,11 +1,19 @@
 import { forEachInTime } from '../faults.js';
-import { halves, probeMessages, type Round } from '../messages.js';
 import { collect, mapAhead, REQUESTS_AT_ONCE } from '../parallel.js';
 import type { Context, ListedObject, QueueName } from '../ports.js';
 import { DAY_MS, MESSAGE_DAYS, WORK_DAYS } from '../settings.js';
 import { keys, PREFIXES, rangeName } from '../storage/keys.js';
 import { commit, mustRead, read, readTagged } from '../storage/objects.js';
-import { firstRounds, type Rejection, type RunPlan, type RunRecord, type Verdict } from '../storage/records.js';
+import {
+  firstRounds,
+  halves,
+  probeMessages,
+  type Rejection,
+  type Round,
+  type RunPlan,
+  type RunRecord,
+  type Verdict,
+} from '../storage/records.js';
 import { attemptOf, closeRun, openRun, requestRun } from '../storage/runs.js';
 import { readStatus } from '../storage/status.js';
 import {

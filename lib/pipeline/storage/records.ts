@@ -2,10 +2,9 @@ import type { InstanceDefaults } from '../../formats/defaults.js';
 import type { Digest } from '../../report/digest.js';
 import type { Bracket } from '../../solver/search.js';
 import type { Usage } from '../billing.js';
-import type { PackName, Round } from '../messages.js';
 import type { Store } from '../ports.js';
 import { type InstanceRange, keys } from './keys.js';
-import { type Commit, mustRead } from './objects.js';
+import { type Commit, checkVersion, mustRead, STORED_VERSION } from './objects.js';
 import type { Input } from './status.js';
 
 /** What defines a run. It is stored as the run's entry under `work/open/`, and in each request to start it. */
@@ -95,4 +94,46 @@ export function firstRounds(run: string, plan: RunPlan): Round[] {
     pack: retry ?? { run, first, end },
     total: plan.instances,
   }));
+}
+
+/** Where a shard's instances are stored. The halves of a shard, and its retry, keep reading the same pack. */
+export interface PackName extends InstanceRange {
+  run: string;
+}
+
+/** One round of one shard. */
+export interface Round extends InstanceRange {
+  run: string;
+  round: number;
+  /** Probe jobs per round. */
+  probes: number;
+  pack: PackName;
+  /** How many instances the whole run has. */
+  total: number;
+}
+
+export type ProbeMessage = { type: 'probe'; at: Round; probe: number };
+export type AggregateMessage = { type: 'aggregate'; at: Round } | { type: 'assemble'; run: string };
+export type Message = ProbeMessage | AggregateMessage;
+
+export function encodeMessage(message: Message): string {
+  return JSON.stringify({ formatVersion: STORED_VERSION, ...message });
+}
+
+export function decodeMessage(body: string): Message {
+  const message = JSON.parse(body) as Message;
+  checkVersion(message, 'A queue message');
+  return message;
+}
+
+export function probeMessages(at: Round): string[] {
+  return Array.from({ length: at.probes }, (_, probe) => encodeMessage({ type: 'probe', at, probe }));
+}
+
+export function halves(at: Round): Round[] {
+  const middle = (at.first + at.end) >>> 1;
+  return [
+    { ...at, end: middle, round: 0 },
+    { ...at, first: middle, round: 0 },
+  ];
 }

@@ -8,12 +8,11 @@ import {
 import type { Entry } from '../../model/problem.js';
 import type { Answer } from '../../model/result.js';
 import { addToDigest, type Digest, newDigest } from '../../report/digest.js';
-import type { Round } from '../messages.js';
 import type { Context, Store } from '../ports.js';
 import { keys } from './keys.js';
 import { readAll } from './objects.js';
 import { decodePack, type Output } from './pack.js';
-import type { ShardText } from './records.js';
+import type { Round, ShardText } from './records.js';
 
 export interface Shard extends Output {
   /** In a generated sweep this makes the instances, which is a good part of a job's work. */
