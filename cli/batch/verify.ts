@@ -1,8 +1,9 @@
 import type { InstanceDefaults } from '../../lib/formats/defaults.js';
 import { claimedId, type Pair, pairResults } from '../../lib/formats/results/read.js';
+import { readClaim } from '../../lib/formats/results/schema.js';
 import { InputError } from '../../lib/model/input-error.js';
 import { counted, grouped, printable, shown } from '../../lib/model/text.js';
-import { type Audit, auditResult } from '../../lib/solver/audit.js';
+import { type Audit, auditClaim } from '../../lib/solver/audit.js';
 import { taskOf } from '../../lib/solver/task.js';
 import { EXIT } from '../terminal/exit.js';
 import { note, Printer, Progress, print } from '../terminal/output.js';
@@ -34,7 +35,7 @@ function judge({ entry, result }: Pair): Verdict {
   if (status === 'failed' || (status === 'invalid' && !taskOf(entry.problem).fitsDoubles)) {
     return { id, kind: 'unanswered', faults: [`its status is ${shown(status)}: ${shown(error)}`] };
   }
-  const { ok, faults, bound } = auditResult(entry.problem, result.value);
+  const { ok, faults, bound } = auditClaim(entry.problem, readClaim(entry.problem, result.value));
   return { id, kind: ok ? 'verified' : 'refuted', faults, bound };
 }
 

@@ -7,10 +7,11 @@ import { solveProblem } from '../../lib/solver/solve.js';
 import { Task } from '../../lib/solver/task.js';
 import { sum } from '../../lib/sweeps/reductions.js';
 import { count, printTable } from './pipeline/fleets.js';
+import { sized } from './size.js';
 import { assertClose, dear, fleet, race, seeds } from './solver/measure.js';
 
 const RADII = ['fixed', 'variable'];
-const MILLION = 1_000_000;
+const MILLION = sized(1_000_000, 2000);
 const beside = (ms, baseline) => [`${ms.toFixed(1)} ms`, `${baseline.toFixed(1)} ms`, `${(ms / baseline).toFixed(2)}×`];
 
 function sumOfArrays({ x, battery, radius }) {
@@ -54,9 +55,9 @@ function bisect(task, bounds) {
 }
 
 function decisionCounts(radii, cost) {
-  const pairs = [100, 10_000, 100_000].flatMap((n) =>
+  const pairs = sized([100, 10_000, 100_000], [100]).flatMap((n) =>
     [1, 2, 2.7].flatMap((alpha) =>
-      seeds(10).map((seed) => {
+      seeds(sized(10, 2)).map((seed) => {
         const problem = fleet(n, radii, 'given', { moveCost: cost(n, radii)[0], alpha, seed });
         const steered = countDecisions(problem, (task, bounds) => narrow(task, bounds, task.free));
         const plain = countDecisions(problem, bisect);
@@ -94,5 +95,5 @@ export async function run() {
   const cells = each([() => [2, '2'], dear], decisionCounts);
   const all = { name: ['all', ''], pairs: cells.flatMap(({ pairs }) => pairs) };
   printTable(['Radii', 'moveCost', 'Decisions', 'By bisection', 'Worst ratio'], [...cells, all].map(decisionRow));
-  printTable(['Sensors', 'Time a sensor', 'Memory a sensor'], [100_000, 300_000, MILLION].map(growth));
+  printTable(['Sensors', 'Time a sensor', 'Memory a sensor'], [MILLION / 10, 0.3 * MILLION, MILLION].map(growth));
 }
