@@ -1,4 +1,3 @@
-import { readClaim } from '../formats/results/schema.js';
 import type { Problem } from '../model/problem.js';
 import type { Answer, Claim } from '../model/result.js';
 import { shown } from '../model/text.js';
@@ -51,6 +50,3 @@ export function auditClaim(problem: Problem, { answer: claimed, fault }: Claim):
   const bound = answer === 'yes' ? 'refuted' : answer === 'no' ? 'proven' : 'unchecked';
   return { ok: faults.length === 0, faults, bound };
 }
-
-export const auditResult = (problem: Problem, result: unknown): Audit =>
-  auditClaim(problem, readClaim(problem, result));
