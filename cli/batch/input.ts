@@ -48,14 +48,23 @@ export interface Batch {
   count?: number;
   /** False for a sweep whose results leave them out. */
   deployments: boolean;
+  /** Whether the next instance may not have been written yet. */
+  isPipe: boolean;
 }
 
 /** The instances in a file, or those that the sweep in it stands for. */
 export async function openBatch(file: string, defaults: InstanceDefaults, progress: Progress): Promise<Batch> {
   const content = await readLocal(file, defaults, progress);
-  if (content.kind === 'batch') return { ...content, deployments: true };
+  if (content.kind === 'batch') {
+    return { ...content, deployments: true, isPipe: content.count === undefined && sizeOf(file) === null };
+  }
   const { sweep, entries } = await openSweep(file, content.spec, defaults);
-  return { entries: entries(), count: sweep.from === null ? sweep.size : undefined, deployments: sweep.deployments };
+  return {
+    entries: entries(),
+    count: sweep.from === null ? sweep.size : undefined,
+    deployments: sweep.deployments,
+    isPipe: false,
+  };
 }
 
 /** The results of the batch in `file`, from a file of them, a run's folder or standard input. */
@@ -74,15 +83,24 @@ export interface LocalSweep {
   entries(): AsyncIterable<Entry>;
 }
 
-/** `from` is a bucket's key. On disk it is sought beside the spec, then as in a copy of the bucket, then from here. */
-function findBatch(file: string, from: string): string {
+/** A spec names files by their keys in a bucket. On disk one is sought beside the spec, then as in a copy of the bucket, then from here. */
+function placesOf(file: string, key: string): string[] {
   const folders = file === '-' ? ['.'] : [dirname(file), join(dirname(file), '..'), '.'];
-  const places = [...new Set(folders.map((folder) => (isAbsolute(from) ? from : join(folder, from))))];
-  const found = places.find((place) => existsSync(place));
+  return folders.map((folder) => (isAbsolute(key) ? key : join(folder, key)));
+}
+
+/** Where on disk a file lies that the spec in `file` names. */
+export function findBeside(file: string, key: string): string | undefined {
+  return placesOf(file, key).find((place) => existsSync(place));
+}
+
+function mustFind(file: string, field: string, key: string): string {
+  const [beside] = placesOf(file, key);
+  const found = findBeside(file, key);
   if (found === undefined) {
-    throw new InputError(`sweep.from names ${shown(from)}, but there is no such file. Put the batch at ${places[0]}.`);
+    throw new InputError(`sweep.${field} names ${shown(key)}, but there is no such file. Put it at ${beside}.`);
   }
-  if (found !== places[0]) note(`Reading ${shown(from)} from ${found}.`);
+  if (found !== beside) note(`Reading ${shown(key)} from ${found}.`);
   return found;
 }
 
@@ -98,7 +116,7 @@ export async function openSweep(file: string, spec: unknown, defaults: InstanceD
       },
     };
   }
-  const batch = findBatch(file, sweep.from);
+  const batch = mustFind(file, 'from', sweep.from);
   return {
     sweep,
     batch,
