@@ -21,6 +21,7 @@ export function writeEnvironment({ endpoint = '', bucket, queues, settings }: En
     PICKET_PROBE_DEAD_LETTERS: queues.deadLetters.probe,
     PICKET_AGGREGATE_DEAD_LETTERS: queues.deadLetters.aggregate,
     PICKET_MAX_RUN_HOURS: String(settings.maxRunHours),
+    PICKET_CONCURRENCY: String(settings.concurrency),
     PICKET_TURN_SECONDS: String(settings.turnSeconds),
     PICKET_STALL_SECONDS: String(settings.stallSeconds),
     PICKET_ARCHITECTURE: settings.architecture,
@@ -52,6 +53,7 @@ export function readEnvironment(env: Record<string, string | undefined>): Enviro
     },
     settings: {
       maxRunHours: positive('PICKET_MAX_RUN_HOURS'),
+      concurrency: positive('PICKET_CONCURRENCY'),
       turnSeconds: positive('PICKET_TURN_SECONDS'),
       stallSeconds: positive('PICKET_STALL_SECONDS'),
       architecture: architecture as Settings['architecture'],

@@ -28,7 +28,7 @@ const monitor: Monitor = {
   count: (metric, value) => void metrics.addMetric(metric, MetricUnit.Count, value),
 };
 
-function contextOf(lambda: LambdaContext, signal: AbortSignal): Context {
+function contextOf(lambda: LambdaContext & Pick<Context, 'stop'>, signal: AbortSignal): Context {
   // Every request in flight listens to it.
   setMaxListeners(0, signal);
   return {
@@ -39,6 +39,7 @@ function contextOf(lambda: LambdaContext, signal: AbortSignal): Context {
     requestId: lambda.awsRequestId,
     now: Date.now,
     deadline: Date.now() + lambda.getRemainingTimeInMillis() - MARGIN_MS,
+    stop: lambda.stop,
   };
 }
 
@@ -62,9 +63,10 @@ export function handleMessages(
 ): Handler<SQSEvent, SQSBatchResponse> {
   return handle(async (context, { Records }: SQSEvent) => {
     const batchItemFailures: SQSBatchResponse['batchItemFailures'] = [];
-    for (const { messageId: id, body } of Records) {
+    for (const { messageId: id, body, attributes } of Records) {
+      const again = Number(attributes?.ApproximateReceiveCount) > 1;
       try {
-        await step({ ...context, requestId: `${context.requestId}/${id}` }, { id, body });
+        await step({ ...context, requestId: `${context.requestId}/${id}` }, { id, body, again });
       } catch (error) {
         logger.error('A job failed', { messageId: id, job: body, error });
         batchItemFailures.push({ itemIdentifier: id });

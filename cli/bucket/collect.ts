@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { readOutcomes } from '../../lib/formats/results/read.js';
 import { InputError } from '../../lib/model/input-error.js';
 import type { Outcome } from '../../lib/model/result.js';
-import { counted, grouped, printable } from '../../lib/model/text.js';
+import { counted, printable } from '../../lib/model/text.js';
 import { openRunFile, type RunRef, waitForRun } from '../../lib/pipeline/client.js';
 import type { Store } from '../../lib/pipeline/ports.js';
 import type { RunStatus } from '../../lib/pipeline/storage/status.js';
@@ -11,14 +11,9 @@ import { sweepTable } from '../sweeps/table.js';
 import { exitStatus } from '../terminal/exit.js';
 import { note, Progress, print } from '../terminal/output.js';
 import { ResultTable } from '../terminal/table.js';
+import { progressOf, SLOW_START, SLOW_START_MS } from './describe.js';
 import type { ResultFlags } from './flags.js';
-import { defaultFolder } from './transfer.js';
-
-export function progressOf(status: RunStatus | null): string {
-  if (status === null) return 'starting the run';
-  if (status.instances === null) return 'reading the input';
-  return `${grouped(status.finished)} of ${counted(status.instances, 'instance')} finished`;
-}
+import { clearEarlierRun, defaultFolder, isFileName } from './folder.js';
 
 type Wait = (store: Store, ref: RunRef, options: { onProgress(status: RunStatus): void }) => Promise<RunStatus>;
 
@@ -31,6 +26,7 @@ export async function follow(store: Store, ref: RunRef, wait: Wait = waitForRun)
     () => progress.update(`${progressOf(latest)} (${Math.round((Date.now() - started) / 1000)} s)`),
     250,
   );
+  const slow = setTimeout(() => latest === null && note(SLOW_START), SLOW_START_MS);
   const onProgress = (status: RunStatus): void => {
     latest = status;
   };
@@ -38,13 +34,13 @@ export async function follow(store: Store, ref: RunRef, wait: Wait = waitForRun)
     return await wait(store, ref, { onProgress });
   } finally {
     clearInterval(timer);
+    clearTimeout(slow);
     progress.done();
   }
 }
 
 async function save(store: Store, ref: RunRef, file: string, folder: string): Promise<void> {
-  if (!/^\w[\w.-]*$/.test(file))
-    throw new InputError(`The run's status names a file "${file}" that picket never writes.`);
+  if (!isFileName(file)) throw new InputError(`The run's status names a file "${file}" that picket never writes.`);
   const object = await openRunFile(store, ref, file);
   try {
     await writeWhole(join(folder, file), object.body);
@@ -63,11 +59,19 @@ async function batchTable(outcomes: AsyncIterable<Outcome>): Promise<string> {
 export async function collect(store: Store, ref: RunRef, status: RunStatus, { out, json }: ResultFlags): Promise<void> {
   const folder = out ?? defaultFolder(status.name);
   const files = status.files ?? [];
-  await Promise.all(files.map((file) => save(store, ref, file, folder)));
-  // Last, as in the bucket: it says `done` only when the rest are there.
-  if (status.state === 'done' || out !== undefined) await save(store, ref, 'status.json', folder);
+  if (status.state === 'done' || out !== undefined) {
+    await clearEarlierRun(folder, files);
+    await Promise.all(files.map((file) => save(store, ref, file, folder)));
+    // Last, as in the bucket: it says `done` only when the rest are there.
+    await save(store, ref, 'status.json', folder);
+  }
   for (const notice of status.notices ?? []) note(notice);
-  if (status.state === 'rejected') throw new InputError(status.error);
+  if (status.state === 'rejected') {
+    const before = status.retryOf === undefined ? '' : ` The run that this one retried is --run ${status.retryOf}.`;
+    throw new InputError(status.error + before);
+  }
+  if (status.stopped)
+    note(`The run was cancelled, so ${counted(status.stopped, 'instance')} kept the best deployment so far.`);
 
   process.exitCode = exitStatus(status.counts ?? {});
   const results = fileBytes(join(folder, 'results.jsonl'));

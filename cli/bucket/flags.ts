@@ -22,6 +22,10 @@ export interface RunFlags extends BucketFlags, ResultFlags {
   wait?: boolean;
 }
 
+export interface UploadFlags extends RunFlags {
+  name?: string;
+}
+
 export function addBucketFlags(command: Command): Command {
   return command
     .optionsGroup('Which bucket:')
@@ -35,7 +39,7 @@ export function addBucketFlags(command: Command): Command {
 /** Adds the argument and flag that name one run. */
 export function addRunName(command: Command): Command {
   return command
-    .argument('<name>', "the upload's name, without inbox/")
+    .argument('<name>', "the upload's name, or sweeps/<name> for a scheduled sweep")
     .option('--run <id>', 'an earlier run of that name (default: the newest)');
 }
 

@@ -1,8 +1,23 @@
-import { access, constants, stat } from 'node:fs/promises';
-import { basename, dirname, join, resolve, sep } from 'node:path';
+/** Files on their way from disk into a bucket. */
+import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { basename } from 'node:path';
+import { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
+import { type InstanceDefaults, toMetadata } from '../../lib/formats/defaults.js';
 import { InputError } from '../../lib/model/input-error.js';
 import { LIMITS } from '../../lib/model/limits.js';
+import { isRecord, shown } from '../../lib/model/text.js';
+import { keyFor, putInput, type RunRef, scheduleSweep, submit } from '../../lib/pipeline/client.js';
+import type { Store } from '../../lib/pipeline/ports.js';
+import { MAX_SPEC_BYTES } from '../../lib/pipeline/settings.js';
+import { PREFIXES } from '../../lib/pipeline/storage/keys.js';
+import { exists } from '../../lib/pipeline/storage/objects.js';
 import { fileBytes, fileError } from '../batch/files.js';
+import { note } from '../terminal/output.js';
+
+export { checkWritable, defaultFolder } from './folder.js';
 
 export function uploadName(file: string): string {
   return file === '-' ? 'stdin' : basename(file);
@@ -31,21 +46,124 @@ export async function uploadBody(file: string): Promise<AsyncIterable<Uint8Array
   })();
 }
 
-/** Anyone who can upload chooses a name, so it must not lead out of the folder or upset a file system. */
-export function defaultFolder(name: string): string {
-  const parts = name.split('/').map((part) => part.replace(/[\p{Cc}<>:"\\|?*]|^\.+$/gu, '_'));
-  return join('picket-results', ...parts);
+export interface Submission {
+  /** A path, or "-" for standard input. */
+  file: string;
+  /** Its name in the bucket; the file's by default. */
+  name?: string;
+  defaults?: InstanceDefaults;
+  /** The bytes, if they have been read already. */
+  body?: Uint8Array;
 }
 
-/** Throws if files could not be written in a folder, which need not exist yet. Creates nothing. */
-export async function checkWritable(folder: string): Promise<void> {
-  for (let path = resolve(folder); ; path = dirname(path)) {
-    try {
-      // With the separator, a file in the folder's place is an error too.
-      return await access(path + sep, constants.W_OK);
-    } catch (error) {
-      const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
-      if (!isMissing || path === dirname(path)) throw fileError('write', folder, error);
-    }
+/** A sweep's spec, and the fields of it that name other files. */
+type Spec = { sweep: Record<string, unknown>; every?: unknown };
+const NAMED_FILES = ['from', 'barrier'] as const;
+
+/** Stores a file in a folder named for its content, so that no later upload changes it under a run. Returns its key. */
+async function storeByContent(store: Store, path: string): Promise<string> {
+  const hash = createHash('sha256');
+  for await (const chunk of await uploadBody(path)) hash.update(chunk);
+  const key = keyFor(`${PREFIXES.fleets}${hash.digest('hex').slice(0, 20)}/`, basename(path));
+  await putInput(store, key, await uploadBody(path));
+  return key;
+}
+
+/** The flags with `barrier` as a key: that of the file on disk, once uploaded, or else one that the bucket has. */
+async function storeBarrier(store: Store, defaults: InstanceDefaults & { barrier?: string }): Promise<typeof defaults> {
+  const { barrier } = defaults;
+  if (barrier === undefined) return defaults;
+  if (!existsSync(barrier) && barrier.startsWith(PREFIXES.fleets) && (await exists(store, barrier))) return defaults;
+  if (barrier === '-' || (await stat(barrier).catch(() => null))?.isFIFO()) {
+    throw new InputError('--barrier cannot be a pipe when it goes to a bucket. Save it as a file, and name that.');
   }
+  return { ...defaults, barrier: await storeByContent(store, barrier) };
+}
+
+/** Null for anything but a sweep. What is wrong with a file is for its run to say. */
+async function specIn(bytes: Uint8Array, defaults: InstanceDefaults): Promise<Spec | null> {
+  // Most files are spared the loading of the readers. The zeros are those of UTF-16.
+  if (!Buffer.from(bytes).toString('latin1').replaceAll('\0', '').includes('sweep')) return null;
+  const { readInput } = await import('../../lib/formats/read.js');
+  const content = await readInput(Readable.from([bytes]), { defaults }).catch(() => null);
+  return content?.kind === 'sweep' && isRecord(content.spec) && isRecord(content.spec.sweep)
+    ? (content.spec as Spec)
+    : null;
+}
+
+/** Has `keyOf` find a key for each file that a spec names, and writes the spec anew if one differs from its name. */
+async function withKeys(
+  file: string,
+  bytes: Uint8Array,
+  spec: Spec,
+  keyOf: (field: string, named: string, path: string | undefined) => Promise<string>,
+): Promise<Uint8Array> {
+  const { findBeside } = await import('../batch/input.js');
+  const sweep = { ...spec.sweep };
+  for (const field of NAMED_FILES) {
+    const named = sweep[field];
+    if (typeof named === 'string' && named !== '') sweep[field] = await keyOf(field, named, findBeside(file, named));
+  }
+  if (NAMED_FILES.every((field) => sweep[field] === spec.sweep[field])) return bytes;
+  // A valid spec holds Infinity only as a cost of movement, and JSON would turn it into null.
+  return Buffer.from(JSON.stringify({ ...spec, sweep }, (_, value) => (value === Infinity ? 'static' : value)));
+}
+
+async function isStored(store: Store, key: string): Promise<boolean> {
+  return (key.startsWith(PREFIXES.fleets) || key.startsWith(PREFIXES.inbox)) && exists(store, key);
+}
+
+/**
+ * Uploads a batch or a sweep with the files that it needs, which starts a run. Where a spec names a key that the bucket
+ * has, that stands. `isPeriodic` says that the spec has an `every`, which the inbox does not heed.
+ */
+export async function submitFile(store: Store, given: Submission): Promise<RunRef & { isPeriodic: boolean }> {
+  const { file, name = uploadName(file), defaults = {} } = given;
+  let body: Uint8Array | AsyncIterable<Uint8Array> = given.body ?? (await uploadBody(file));
+  const stats = file === '-' ? null : await stat(file);
+  if (!(body instanceof Uint8Array) && stats?.isFile() && stats.size <= MAX_SPEC_BYTES) body = await buffer(body);
+  const spec = body instanceof Uint8Array ? await specIn(body, defaults) : null;
+  if (spec !== null) {
+    body = await withKeys(file, body as Uint8Array, spec, async (_, named, path) => {
+      if (path === undefined) return named;
+      if (!(await isStored(store, named))) return storeByContent(store, path);
+      note(`Using the bucket's ${shown(named)}, and not ${path}.`);
+      return named;
+    });
+  }
+  const ref = await submit(store, name, body, toMetadata(await storeBarrier(store, defaults)));
+  return { ...ref, isPeriodic: spec?.every !== undefined };
+}
+
+/** Stores a batch or a barrier under its key in `fleets/`, which starts nothing. Its flags go with it. */
+export async function storeFleet(store: Store, key: string, { file, defaults = {} }: Submission): Promise<void> {
+  const checked = keyFor(PREFIXES.fleets, key.slice(PREFIXES.fleets.length));
+  await putInput(store, checked, await uploadBody(file), toMetadata(await storeBarrier(store, defaults)));
+}
+
+/**
+ * Puts a spec on the schedule, with the files on disk that it names. These get keys that stay the same, so that
+ * storing a newer fleet there changes the runs that follow.
+ */
+export async function scheduleFile(store: Store, given: Submission): Promise<RunRef & { periodSeconds: number }> {
+  const { file, name = uploadName(file), defaults = {} } = given;
+  const { periodOf } = await import('../../lib/pipeline/tick.js');
+  const written = await buffer(await uploadBody(file));
+  const periodSeconds = await periodOf(written, defaults);
+  const spec = await specIn(written, defaults);
+  const keyOf = async (field: string, named: string, path: string | undefined): Promise<string> => {
+    if ((path === undefined || named.startsWith(PREFIXES.inbox)) && (await isStored(store, named))) return named;
+    if (path === undefined) {
+      throw new InputError(
+        `sweep.${field} names ${shown(named)}, which is neither beside the spec nor in the bucket. Check the name.`,
+      );
+    }
+    const key = named.startsWith(PREFIXES.fleets) ? named : `${PREFIXES.fleets}${name}/${basename(path)}`;
+    await storeFleet(store, key, { file: path });
+    note(`Stored ${path} as ${key}.`);
+    return key;
+  };
+  const metadata = toMetadata(await storeBarrier(store, defaults));
+  const bytes = spec === null ? written : await withKeys(file, written, spec, keyOf);
+  return { ...(await scheduleSweep(store, name, { bytes, periodSeconds }, metadata)), periodSeconds };
 }

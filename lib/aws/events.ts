@@ -24,10 +24,11 @@ export function uploadsOf(event: unknown): Upload[] {
 }
 
 /** Unwraps the record that Lambda sends to a failure destination. A body of any other kind names no uploads. */
-export function failedUploads(body: string): { uploads: Upload[]; cause?: string } {
+export function failedUploads(body: string): { uploads: Upload[]; cause?: string; failedAt?: number } {
   try {
-    const { requestPayload, responsePayload, requestContext } = JSON.parse(body);
-    return { uploads: uploadsOf(requestPayload), cause: responsePayload?.errorMessage ?? requestContext?.condition };
+    const { requestPayload, responsePayload, requestContext, timestamp } = JSON.parse(body);
+    const cause = responsePayload?.errorMessage ?? requestContext?.condition;
+    return { uploads: uploadsOf(requestPayload), cause, failedAt: Date.parse(timestamp) || undefined };
   } catch {
     return { uploads: [] };
   }

@@ -14,6 +14,7 @@ import {
   type S3Client,
   UploadPartCommand,
 } from '@aws-sdk/client-s3';
+import { shown } from '../model/text.js';
 import type {
   GetOptions,
   ListedObject,
@@ -23,6 +24,7 @@ import type {
   StoredObject,
   Written,
 } from '../pipeline/ports.js';
+import { UnreadableError } from '../pipeline/ports.js';
 import { backOff, httpStatus, isMissing, MAX_TRIES } from './clients.js';
 import { decodeKey } from './events.js';
 
@@ -247,6 +249,21 @@ function nullIfMissing(error: unknown): null {
   throw error;
 }
 
+/** Why S3 will never hand out an object as it is stored; null for any other error. */
+function whyUnreadable({ name, message }: Error): string | null {
+  if (name === 'InvalidObjectState') {
+    return 'it is archived. Upload it again in the STANDARD storage class, or restore it and try again.';
+  }
+  if (name === 'InvalidRequest' && /Server Side Encryption/.test(message)) {
+    return "it is encrypted with a key of your own (SSE-C). Upload it again with the bucket's own encryption.";
+  }
+  const refusedKey = /^KMS\.(Disabled|NotFound|KMSInvalidState|AccessDenied)/.test(name);
+  if (refusedKey || (name === 'AccessDenied' && /kms:Decrypt/.test(message))) {
+    return "it is encrypted with a KMS key that picket may not use. Upload it again with the bucket's own encryption.";
+  }
+  return null;
+}
+
 export class S3Store implements Store {
   constructor(
     private readonly client: S3Client,
@@ -255,13 +272,28 @@ export class S3Store implements Store {
     private readonly signal?: AbortSignal,
   ) {}
 
-  head(key: string): Promise<ObjectInfo | null> {
-    const command = new HeadObjectCommand(this.target(key).at);
-    return this.client.send(command, { abortSignal: this.signal }).then(infoOf, nullIfMissing);
+  head(key: string, { version }: Pick<GetOptions, 'version'> = {}): Promise<ObjectInfo | null> {
+    const command = new HeadObjectCommand({ ...this.target(key).at, VersionId: version });
+    return this.client.send(command, { abortSignal: this.signal }).then(infoOf, async (error: unknown) => {
+      const listed = httpStatus(error) === 400 ? await this.listed(key) : null;
+      return listed ?? nullIfMissing(error);
+    });
+  }
+
+  /** Of an object under SSE-C, S3 refuses even a HEAD. The listing says enough to give it a run that says so. */
+  private async listed(key: string): Promise<ObjectInfo | null> {
+    for await (const { key: first, size, modified } of this.list(key)) {
+      return first === key ? { etag: `"${size}-${modified}"`, size, modified, metadata: {} } : null;
+    }
+    return null;
   }
 
   get(key: string, options: GetOptions = {}): Promise<StoredObject | null> {
-    return openObject(this.target(key), options).catch(nullIfMissing);
+    return openObject(this.target(key), options).catch((error: Error) => {
+      const why = whyUnreadable(error);
+      if (why === null) return nullIfMissing(error);
+      throw new UnreadableError(`${shown(key)} cannot be read: ${why}`, { cause: error });
+    });
   }
 
   put(key: string, body: Uint8Array | AsyncIterable<Uint8Array>, options: PutOptions = {}): Promise<Written | null> {

@@ -1,26 +1,29 @@
 import { LIMITS } from '../model/limits.js';
 import type { Entry, Problem } from '../model/problem.js';
 import { type Answer, unanswered } from '../model/result.js';
+import { estimateWork } from '../solver/method.js';
 import { conclude, isSettled, mergeRound, openBracket } from '../solver/search.js';
 import { assemble } from './assemble.js';
 import { type Metered, meter, sendRequests, totalUsage } from './billing.js';
 import { solverFault } from './faults.js';
 import { mapAll, together } from './parallel.js';
-import type { Context, Delivery } from './ports.js';
+import type { Context, Delivery, Store } from './ports.js';
 import { keys } from './storage/keys.js';
-import { exists, mustRead, step } from './storage/objects.js';
+import { exists, mustRead, read, step } from './storage/objects.js';
 import {
-  decodeMessage,
   type ProbeReport,
   previousVerdict,
   type Round,
+  receiveJob,
   type Slot,
   type Verdict,
 } from './storage/records.js';
 import { loadShard, writeShard } from './storage/shard.js';
+import { MAX_SEARCHES, type Search } from './storage/status.js';
 import { afterVerdict } from './transitions.js';
 
 const CANCELLED = 'the run was cancelled before this instance was solved';
+const MAX_ID = 100;
 
 /** Lambda's own loop detection is off for these functions, so this is what ends a search that will not. */
 function maxRounds(context: Context): number {
@@ -30,6 +33,8 @@ function maxRounds(context: Context): number {
 /** An instance after a round. It is open while its search should go on. */
 interface Merged extends Slot {
   open: boolean;
+  /** A cancel has ended its search, which a retry can take up. */
+  stopped?: boolean;
 }
 
 function merge(problem: Problem, known: Slot, findings: Slot[], cancelled: boolean): Merged {
@@ -39,7 +44,8 @@ function merge(problem: Problem, known: Slot, findings: Slot[], cancelled: boole
   const before = known.bracket ?? openBracket(problem);
   const bracket = brackets.length === 0 ? before : mergeRound(problem, before, brackets);
   if (isSettled(problem, bracket)) return { bracket, open: false };
-  const error = cancelled ? CANCELLED : findings.find((finding) => finding.error !== undefined)?.error;
+  if (cancelled) return { bracket, open: false, stopped: true };
+  const error = findings.find((finding) => finding.error !== undefined)?.error;
   return error === undefined ? { bracket, open: true } : { error, open: false };
 }
 
@@ -62,14 +68,42 @@ function mergeAll(
   });
 }
 
-function answer(context: Context, at: Round, entry: Entry, offset: number, { bracket, error }: Slot): Answer {
+function answer(
+  context: Context,
+  at: Round,
+  entry: Entry,
+  offset: number,
+  { bracket, error, stopped }: Merged,
+): Answer {
   if (entry.problem === null) return unanswered(entry.id, 'invalid', entry.error);
-  if (bracket === undefined) return unanswered(entry.id, 'failed', error ?? CANCELLED);
+  if (bracket === undefined || (stopped && bracket.lower === 0))
+    return unanswered(entry.id, 'failed', error ?? CANCELLED);
   try {
     return conclude(entry.problem, bracket);
   } catch (thrown) {
     return unanswered(entry.id, 'failed', solverFault(context, at, offset, thrown));
   }
+}
+
+/** The hard instances that are still open. An easy one is not worth a write of status.json each round. */
+function searches(at: Round, entries: Entry[], merged: Merged[]): Search[] {
+  const found: Search[] = [];
+  for (const [i, { open, bracket }] of merged.entries()) {
+    const { id, problem } = entries[i];
+    if (!open || bracket === undefined || problem === null || !estimateWork(problem).hard) continue;
+    const { lower: lifetime, upper: upperBound } = bracket;
+    const gap = lifetime > 0 ? (upperBound - lifetime) / lifetime : null;
+    const search = { index: at.first + i, id: id.slice(0, MAX_ID), lifetime, upperBound, gap };
+    if (found.push(search) === MAX_SEARCHES) break;
+  }
+  return found;
+}
+
+/** All of a round's reports; in a cancelled run, those that have come. */
+async function readReports(store: Store, at: Round, cancelled: boolean): Promise<ProbeReport[]> {
+  const all = Array.from({ length: at.probes }, (_, probe) => keys.report(at, probe));
+  const reports = await mapAll(all, (key) => (cancelled ? read : mustRead)<ProbeReport>(store, key));
+  return reports.filter((report) => report !== null);
 }
 
 async function decide(context: Metered, at: Round, writer: string): Promise<Verdict> {
@@ -80,8 +114,7 @@ async function decide(context: Metered, at: Round, writer: string): Promise<Verd
     exists(store, keys.cancel(at.run)),
   ]);
   const abandoned = previous?.next === 'abandon' ? previous.cause : undefined;
-  const probes = Array.from({ length: abandoned === undefined ? at.probes : 0 }, (_, probe) => probe);
-  const reports = await mapAll(probes, (probe) => mustRead<ProbeReport>(store, keys.report(at, probe)));
+  const reports = abandoned === undefined ? await readReports(store, at, cancelled) : [];
   const known = abandoned === undefined ? (previous?.slots ?? []) : [{ error: abandoned }];
   // Making a generated instance only to fail it would spend on a cancelled run, and may be what killed its jobs.
   const untouched = cancelled && known.length === 0 && reports.every((report) => report.slots.length === 0);
@@ -96,22 +129,23 @@ async function decide(context: Metered, at: Round, writer: string): Promise<Verd
   const before = totalUsage(previous?.usage ?? {}, handOver, ...reports.map((report) => report.usage));
   if (at.round < maxRounds(context) && merged.some((instance) => instance.open)) {
     const usage = totalUsage(before, context.used({ s3Writes: 1, sqsRequests: sendRequests(at.probes) }));
-    return { ...state, next: 'probe', slots, usage };
+    return { ...state, next: 'probe', searching: searches(at, entries, merged), slots, usage };
   }
   const answers =
     unmade?.map(({ id, error }) => unanswered(id, 'failed', error)) ??
-    entries.map((entry, i) => answer(context, at, entry, i, slots[i]));
+    entries.map((entry, i) => answer(context, at, entry, i, merged[i]));
   const written = await writeShard(context, at, shard, entries, answers);
   const usage = totalUsage(before, context.used({ s3Writes: 3, s3Reads: 2 }));
-  // Only a retry reads these slots, and only of a shard with failures.
-  const kept =
-    written.digest.counts.failed > 0 ? slots.map((slot, i) => (answers[i].status === 'failed' ? {} : slot)) : [];
-  return { ...state, next: 'finish', ...written, pack: at.pack, probes: at.probes, slots: kept, usage };
+  const stopped = merged.filter((instance, i) => instance.stopped && answers[i].status === 'feasible').length;
+  // Only a retry reads these slots, and only of a shard that it has work in. What failed by a fault starts afresh.
+  const resumed = (slot: Slot, i: number): Slot => (answers[i].status === 'failed' && !merged[i].stopped ? {} : slot);
+  const kept = written.digest.counts.failed + stopped > 0 ? slots.map(resumed) : [];
+  return { ...state, next: 'finish', ...written, pack: at.pack, probes: at.probes, stopped, slots: kept, usage };
 }
 
 /** Intersects a round's brackets and calls the next round or writes the answers; at the end, assembles the run. */
 export async function aggregate(context: Context, delivery: Delivery): Promise<void> {
-  const message = decodeMessage(delivery.body);
+  const message = await receiveJob(context.store, delivery);
   const metered = meter(context, 'aggregate');
   if (message.type === 'assemble') return assemble(metered, message.run);
   if (message.type !== 'aggregate') throw new Error(`The aggregate queue holds a message of type ${message.type}`);

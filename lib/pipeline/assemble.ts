@@ -24,6 +24,7 @@ interface Gathered {
   usage: Usage;
   rounds: number;
   probeJobs: number;
+  stopped: number;
 }
 
 interface RunFile {
@@ -37,13 +38,14 @@ async function gather(store: Store, run: string, plan: RunPlan): Promise<Gathere
   if (instancesIn(shards) !== plan.instances) throw new Error(`The shards of run ${run} do not add up to its plan`);
   const digest = newDigest(plan.sweep === undefined ? 'batch' : 'sweep');
   const rounds = shards.reduce((most, shard) => Math.max(most, shard.round + 1), 0);
-  const all: Gathered = { texts: [], digest, usage: plan.usage, rounds, probeJobs: 0 };
+  const all: Gathered = { texts: [], digest, usage: plan.usage, rounds, probeJobs: 0, stopped: 0 };
   const verdicts = mapAhead(shards, REQUESTS_AT_ONCE, (at) => mustRead<ShardState & Finish>(store, keys.verdict(at)));
   for await (const verdict of verdicts) {
     all.texts.push(verdict.text);
     mergeDigest(digest, verdict.digest);
     all.usage = totalUsage(all.usage, verdict.usage);
     all.probeJobs += verdict.probeJobs;
+    all.stopped += verdict.stopped ?? 0;
   }
   return all;
 }
@@ -110,13 +112,13 @@ export async function assemble(context: Metered, run: string): Promise<void> {
   const record = await read<RunRecord>(store, keys.open(run));
   if (record === null) return;
   const plan = await mustRead<RunPlan>(store, keys.plan(run));
-  const { texts, digest, usage, rounds, probeJobs } = await gather(store, run, plan);
+  const { texts, digest, usage, rounds, probeJobs, stopped } = await gather(store, run, plan);
   const files = [...lineFiles(store, texts), ...(await digestFiles(monitor, nameOf(record.input.key), plan, digest))];
   await mapAll(files, async ({ name, type, body }) => {
     const key = keys.file(record.input.key, run, name);
     if (!(await exists(store, key))) await store.put(key, body(), { ifAbsent: true, contentType: type });
   });
-  const cancelled = digest.counts.failed > 0 && (await exists(store, keys.cancel(run)));
+  const cancelled = digest.counts.failed + stopped > 0 && (await exists(store, keys.cancel(run)));
   const used = totalUsage(usage, context.used(AROUND_ASSEMBLY));
   await endRun(context, record, {
     state: 'done',
@@ -124,8 +126,10 @@ export async function assemble(context: Metered, run: string): Promise<void> {
     finished: plan.instances,
     counts: digest.counts,
     files: files.map((file) => file.name),
+    flags: plan.flags,
     notices: plan.notices,
     cancelled: cancelled || undefined,
+    stopped: stopped || undefined,
     usage: {
       shards: texts.length,
       rounds,

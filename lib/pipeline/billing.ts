@@ -107,7 +107,7 @@ export function meter(context: Context, name: FunctionName): Metered {
     ...context,
     store: {
       ...countingWrites(store, usage),
-      head: (key) => timed(() => store.head(key)),
+      head: (key, options) => timed(() => store.head(key, options)),
       get: (key, options) => timed(() => store.get(key, options)),
     },
     used(ahead) {

@@ -1,19 +1,24 @@
 /** What the commands do with a bucket. It needs no more than the user's access, and loads no solver. */
+import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../model/input-error.js';
-import { shown } from '../model/text.js';
-import { mapAhead, REQUESTS_AT_ONCE } from './parallel.js';
+import { grouped, shown } from '../model/text.js';
+import { type KnownRun, lastAsked, openRunsNamed, runById, runsNamed, scheduledKeys } from './lookup.js';
+import { mapAll } from './parallel.js';
 import type { Store, StoredObject } from './ports.js';
-import { keys, nameOf, PREFIXES } from './storage/keys.js';
-import { create, read } from './storage/objects.js';
-import { inputOf, type Latest, lastRetry, requestRun, runOf, successorOf } from './storage/runs.js';
+import { SETTLING_MS } from './settings.js';
+import { keys, labelOf, MAX_KEY_BYTES, PREFIXES } from './storage/keys.js';
+import { create, exists } from './storage/objects.js';
+import { inputOf, recordOf, requestRun, runOf, scheduledRecord, successorOf } from './storage/runs.js';
 import { type Input, type RunStatus, readStatus } from './storage/status.js';
+
+export { listRuns } from './lookup.js';
 
 export interface RunRef {
   /** The input's key, under `inbox/` or `sweeps/`. */
   key: string;
   run: string;
-  /** What `submit` uploaded, so that waiting can notice if it is replaced before its run starts. */
+  /** The upload whose event is to start it, so that waiting can notice if that is replaced first. */
   uploaded?: Input;
 }
 
@@ -23,55 +28,76 @@ export interface WaitOptions {
   signal?: AbortSignal;
 }
 
-const RUN_ID = /^[0-9a-f]{20}$/;
-const MAX_KEY_BYTES = 1024;
+type Body = Uint8Array | AsyncIterable<Uint8Array>;
+type Metadata = Record<string, string>;
 
-/** Uploads a batch or a sweep, and names the run that it starts, or has started before. */
+/** The metadata that makes each upload a new one, also in a bucket without versions. */
+const UPLOAD_ID = 'picket-upload';
+
+export function refOf({ run, input, startedAt, retryOf }: KnownRun): RunRef {
+  const awaitsEvent = startedAt === undefined && retryOf === undefined && input.key.startsWith(PREFIXES.inbox);
+  return awaitsEvent ? { key: input.key, run, uploaded: input } : { key: input.key, run };
+}
+
+/** The key for a name that a user gave. */
+export function keyFor(prefix: string, name: string): string {
+  const room = MAX_KEY_BYTES - prefix.length;
+  if (name !== '' && !name.endsWith('/') && Buffer.byteLength(name) <= room) return prefix + name;
+  throw new InputError(`${shown(name)} cannot name an upload. Give a file name of at most ${grouped(room)} bytes.`);
+}
+
+export async function putInput(store: Store, key: string, body: Body, metadata: Metadata = {}): Promise<Input> {
+  const written = await store.put(key, body, { metadata });
+  if (written === null) throw new Error(`The bucket refused ${shown(key)}`);
+  return inputOf(key, { ...written, metadata });
+}
+
+/** Uploads a batch or a sweep, and names the new run that this starts. */
 export async function submit(
   store: Store,
   name: string,
-  body: Uint8Array | AsyncIterable<Uint8Array>,
-  metadata: Record<string, string> = {},
+  body: Body,
+  metadata: Metadata = {},
+  id: string = randomUUID(),
 ): Promise<RunRef> {
-  const key = PREFIXES.inbox + name;
-  if (key.endsWith('/') || Buffer.byteLength(key) > MAX_KEY_BYTES) {
-    throw new InputError(`${shown(name)} cannot name an upload. Give a file name of at most 1,018 bytes.`);
-  }
-  const written = await store.put(key, body, { metadata });
-  if (written === null) throw new Error(`The bucket refused ${shown(key)}`);
-  const uploaded = inputOf(key, { ...written, metadata });
+  const key = keyFor(PREFIXES.inbox, name);
+  // Once it is replaced, nothing would show that the upload before still has a run coming, to `status` or to `cancel`.
+  const before = await store.head(key);
+  const record = before && (await recordOf(store, key, before));
+  if (record !== null && (await readStatus(store, key, record.run)) === null) await requestRun(store, record, 0);
+  const uploaded = await putInput(store, key, body, { ...metadata, [UPLOAD_ID]: id });
   return { key, run: (await runOf(store, uploaded)).run, uploaded };
 }
 
-/** The keys that a name may stand for: users give it bare, or as they see it in the bucket. */
-function inputKeys(name: string): string[] {
-  const bare = name.replace(/\/+$/, '');
-  const { inbox, sweeps, results, scheduled } = PREFIXES;
-  const found = [inbox + bare, sweeps + bare];
-  if (bare.startsWith(inbox) || bare.startsWith(results)) found.push(inbox + nameOf(bare));
-  if (bare.startsWith(sweeps) || bare.startsWith(scheduled)) found.push(sweeps + nameOf(bare));
-  return found;
+/** Puts a spec under `sweeps/`, and starts its run for the current period without waiting for a tick. */
+export async function scheduleSweep(
+  store: Store,
+  name: string,
+  spec: { bytes: Uint8Array; periodSeconds: number },
+  metadata: Metadata = {},
+  id: string = randomUUID(),
+): Promise<RunRef> {
+  const key = keyFor(PREFIXES.sweeps, name);
+  const input = await putInput(store, key, spec.bytes, { ...metadata, [UPLOAD_ID]: id });
+  // The bucket's clock decides the period, as it does for a tick.
+  const record = scheduledRecord(input, spec.periodSeconds, (await store.head(key))?.modified ?? Date.now());
+  await requestRun(store, record, 0);
+  return { key, run: record.run };
 }
 
-/** The given run of a name, or else its latest, even if that has been uploaded and not yet started. */
+/** Takes a sweep off the schedule, and returns its key. Its runs stay, and one that is open goes on. */
+export async function unschedule(store: Store, name: string): Promise<string> {
+  const key = (await scheduledKeys(store, name))[0];
+  if (key === undefined) {
+    throw new InputError(`No sweep is scheduled as ${shown(name)}. \`picket schedule list\` shows those that are.`);
+  }
+  await store.delete(key);
+  return key;
+}
+
+/** The given run of a name, or else the last that was asked for, even if it has not yet started. */
 export async function findRun(store: Store, name: string, run?: string): Promise<RunRef> {
-  if (run !== undefined && !RUN_ID.test(run)) {
-    throw new InputError(`${shown(run)} is not a run's id, which has 20 hexadecimal digits.`);
-  }
-  for (const key of inputKeys(name)) {
-    const object = key.startsWith(PREFIXES.inbox) ? await store.head(key) : null;
-    if (object !== null) {
-      const uploaded = inputOf(key, object);
-      const current = await runOf(store, uploaded);
-      if (current.status === null && (run ?? current.run) === current.run) return { key, run: current.run, uploaded };
-      // latest.json is written after status.json, so for a moment it is missing or names an older run.
-      if (run === undefined) return { key, run: (await lastRetry(store, key, current.run))?.run ?? current.run };
-    }
-    const id = run ?? (await read<Latest>(store, keys.latest(key)))?.run;
-    if (id !== undefined && (await readStatus(store, key, id)) !== null) return { key, run: id };
-  }
-  const what = run === undefined ? 'no run' : `no run ${run}`;
-  throw new InputError(`The bucket has ${what} of ${shown(name)}. \`picket status\` lists those that it has.`);
+  return refOf((await runsNamed(store, name, run))[0]);
 }
 
 /** Null until ingest has seen the upload. */
@@ -79,28 +105,43 @@ export function runStatus(store: Store, { key, run }: RunRef): Promise<RunStatus
   return readStatus(store, key, run);
 }
 
-/** Without versions, an upload that is overwritten before ingest reads it never gets a run. */
-async function isOverwritten(store: Store, { key, uploaded }: RunRef): Promise<boolean> {
-  if (uploaded === undefined || uploaded.version !== undefined) return false;
+/** Whether a run that has shown no status yet still has a request or an upload to start it. */
+async function mayStart(store: Store, { key, run, uploaded }: RunRef, waitedMs: number): Promise<boolean> {
+  if (await exists(store, keys.request(run, 0))) return true;
+  if (uploaded === undefined) return false;
   const object = await store.head(key);
-  return object === null || inputOf(key, object).fingerprint !== uploaded.fingerprint;
+  if (object !== null && inputOf(key, object).fingerprint === uploaded.fingerprint) return true;
+  // An older version is read all the same when its event comes, but recovery does not look for it.
+  return uploaded.version !== undefined && waitedMs < SETTLING_MS;
 }
 
-/** Polls until a run has ended, quickly at first. */
+/** For this many polls in a row a run must seem gone, since it may only be between two writes. */
+const PATIENCE = 10;
+
+/** Polls until a run has ended, quickly at first. Throws an InputError once nothing is left that would end it. */
 export async function waitForRun(store: Store, ref: RunRef, options: WaitOptions = {}): Promise<RunStatus> {
   const { onProgress, pollMs = 1000, signal } = options;
+  const since = Date.now();
   let revision = 0;
-  let overwritten = 0;
-  for (let pause = Math.min(20, pollMs); ; pause = Math.min(pause * 1.5, pollMs)) {
+  let absences = 0;
+  for (let poll = 1, pause = Math.min(20, pollMs); ; poll++, pause = Math.min(pause * 1.5, pollMs)) {
     const status = await runStatus(store, ref);
-    if (status !== null && status.revision > revision) {
+    if (status !== null && status.revision !== revision) {
       revision = status.revision;
       onProgress?.(status);
     }
     if (status !== null && status.state !== 'running') return status;
-    // Ingest may hold the old content and be about to say so, hence the patience.
-    if (status === null && (await isOverwritten(store, ref)) && ++overwritten > 10) {
-      throw new InputError(`${shown(nameOf(ref.key))} was replaced or deleted before its run began. Submit it again.`);
+    if (absences > 0 || poll % PATIENCE === 0) {
+      const isOpen = await exists(store, keys.open(ref.run));
+      absences = isOpen || (revision === 0 && (await mayStart(store, ref, Date.now() - since))) ? 0 : absences + 1;
+    }
+    if (absences > PATIENCE) {
+      const name = shown(labelOf(ref.key));
+      throw new InputError(
+        revision === 0 && ref.uploaded !== undefined
+          ? `${name} was replaced or deleted before its run began. Submit it again.`
+          : `Run ${ref.run} of ${name} is gone: its files were deleted, or the local cloud was restarted. Submit it again.`,
+      );
     }
     await sleep(pause, undefined, { signal });
   }
@@ -112,34 +153,26 @@ export async function openRunFile(store: Store, { key, run }: RunRef, file: stri
   return object;
 }
 
-async function* latestKeys(store: Store): AsyncGenerator<string> {
-  for (const prefix of [PREFIXES.results, PREFIXES.scheduled]) {
-    for await (const { key } of store.list(prefix)) if (key.endsWith('/latest.json')) yield key;
-  }
-}
-
-/** The latest run of each name. */
-export async function* listRuns(store: Store): AsyncGenerator<RunStatus> {
-  const statuses = mapAhead(latestKeys(store), REQUESTS_AT_ONCE, async (key) => {
-    const latest = await read<Latest>(store, key);
-    return latest && read<RunStatus>(store, key.replace(/latest\.json$/, `${latest.run}/status.json`));
-  });
-  for await (const status of statuses) if (status !== null) yield status;
-}
-
-/** Starts a run for the failed instances of a finished one; of a rejected one, reads the input again. */
+/**
+ * Starts a run for the instances of a finished one that failed or were stopped; of a rejected one, reads the input again.
+ * It goes on from the last retry of that run, and if that is still under way it is the answer.
+ */
 export async function retryRun(store: Store, ref: RunRef): Promise<RunRef> {
-  const status = await runStatus(store, ref);
-  if (status === null || status.state === 'running') {
-    throw new InputError(`Run ${ref.run} has not ended. Wait for it, or stop it with \`picket cancel\`.`);
+  const given = await runById(store, ref.key, ref.run);
+  const last = given && (await lastAsked(store, given));
+  if (last === null || last.state === 'running') {
+    const run = last?.run ?? ref.run;
+    if (await exists(store, keys.cancel(run))) throw new InputError(`Run ${run} is still stopping. Try again shortly.`);
+    if (last?.retryOf !== undefined) return refOf(last);
+    throw new InputError(`Run ${run} has not ended. Wait for it, or stop it with \`picket cancel\`.`);
   }
-  if (status.counts?.failed === 0) throw new InputError(`Run ${ref.run} has no failed instances to retry.`);
-  const { input, submittedAt } = status;
-  const retry = { key: ref.key, run: successorOf(ref.run) };
-  if ((await runStatus(store, retry)) === null) {
-    await requestRun(store, { run: retry.run, input, submittedAt, retryOf: ref.run }, 0);
+  const { run, input, submittedAt, counts, stopped } = last;
+  if (counts?.failed === 0 && !stopped) {
+    const subject = run === ref.run ? `Run ${run}` : `Run ${ref.run} was retried as ${run}, which`;
+    throw new InputError(`${subject} has no failed instances to retry.`);
   }
-  return retry;
+  await requestRun(store, { run: successorOf(run), input, submittedAt, retryOf: run }, 0);
+  return { key: ref.key, run: successorOf(run) };
 }
 
 /** Stops a run from searching further. False if it has ended already. */
@@ -148,4 +181,11 @@ export async function cancelRun(store: Store, ref: RunRef): Promise<boolean> {
   if (status !== null && status.state !== 'running') return false;
   await create(store, keys.cancel(ref.run), {});
   return true;
+}
+
+/** Stops every run of a name that has not ended, and returns those, the latest first. */
+export async function cancelRuns(store: Store, name: string): Promise<RunRef[]> {
+  const open = (await openRunsNamed(store, name)).map(refOf);
+  const stopped = await mapAll(open, (ref) => cancelRun(store, ref));
+  return open.filter((_, i) => stopped[i]);
 }

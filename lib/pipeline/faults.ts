@@ -2,6 +2,13 @@ import { mapAll } from './parallel.js';
 import type { Context } from './ports.js';
 import type { Round } from './storage/records.js';
 
+/** S3 has named a version and then denied having it, as a new bucket may. Failing has Lambda try again. */
+export class HiddenVersionError extends Error {
+  constructor(key: string) {
+    super(`S3 does not show the version of ${key} that it announced`);
+  }
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

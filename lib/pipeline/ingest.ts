@@ -1,10 +1,13 @@
 import { type Metered, meter } from './billing.js';
+import { HiddenVersionError } from './faults.js';
 import { planInput, planRetry } from './planning/plan.js';
-import type { Context, StoredObject, Upload } from './ports.js';
+import { type Context, type StoredObject, UnreadableError, type Upload } from './ports.js';
+import { pendingSteps } from './recovery/open-runs.js';
 import { keys, PREFIXES } from './storage/keys.js';
-import { commit, mustRead, read } from './storage/objects.js';
+import { commit, exists, mustRead, read } from './storage/objects.js';
 import type { Rejection, RunPlan, RunRecord } from './storage/records.js';
-import { closeRun, openRun, readRequest, recordOf } from './storage/runs.js';
+import { encodeMessage } from './storage/records.js';
+import { closeRun, openRun, RUN_ID, readRequest, recordOf } from './storage/runs.js';
 import { type RunStatus, readStatus } from './storage/status.js';
 import { afterPlan } from './transitions.js';
 
@@ -19,12 +22,7 @@ async function makePlan(context: Metered, record: RunRecord, inHand?: StoredObje
     const plan = await planRetry(context, run, retryOf, Date.parse(startedAt));
     if (plan !== null) return plan;
   }
-  const object = inHand ?? (await store.get(input.key, { version: input.version }));
-  try {
-    return await planInput(context, record, object);
-  } finally {
-    object?.close();
-  }
+  return planInput(context, record, inHand);
 }
 
 /** Takes a run as far as its first jobs. Returns whether it ended as replaced. */
@@ -45,24 +43,48 @@ async function start(context: Metered, record: RunRecord, inHand?: StoredObject)
   return 'error' in plan && plan.replaced === true;
 }
 
-/** Turns an upload, or a request for a run, into packs, a plan and the first round of probe jobs. */
-export async function ingest(context: Context, upload: Upload): Promise<void> {
-  const metered = meter(context, 'ingest');
-  const { key, version } = upload;
-  if (key.endsWith('/')) return;
-  if (key.startsWith(PREFIXES.requests)) {
-    const record = await readRequest(metered, key);
-    if (record !== null) await start(metered, record);
-    return;
-  }
-  if (!key.startsWith(PREFIXES.inbox)) return;
+async function startUpload(context: Metered, { key, version }: Upload): Promise<void> {
+  const { store } = context;
   for (let comeback = 0; comeback < MAX_COMEBACKS; comeback++) {
-    const object = await metered.store.get(key, { version });
-    if (object === null) return;
+    // An upload that cannot be read still gets its run, whose plan says why.
+    const object = await store.get(key, { version }).catch((error: unknown) => {
+      if (!(error instanceof UnreadableError)) throw error;
+      return undefined;
+    });
+    const info = object === undefined ? await store.head(key, { version }) : object;
+    if (info === null && version !== undefined) throw new HiddenVersionError(key);
+    if (info === null) return;
     try {
-      if (!(await start(metered, await recordOf(metered.store, key, object), object))) return;
+      if (!(await start(context, await recordOf(store, key, info), object ?? undefined))) return;
     } finally {
-      object.close();
+      object?.close();
     }
   }
+}
+
+/**
+ * Ends a cancelled run's rounds without waiting for the probes that are searching, which cannot be interrupted.
+ * A first round is left to finish: it is short, and without it there is no deployment to keep.
+ */
+async function cutShort(context: Context, run: string): Promise<void> {
+  const { store } = context;
+  if (!RUN_ID.test(run) || !(await exists(store, keys.open(run)))) return;
+  const plan = await read<RunPlan | Rejection>(store, keys.plan(run));
+  if (plan === null || 'error' in plan) return;
+  const messages: string[] = [];
+  for await (const { probing: at } of pendingSteps(context, run, plan, 0)) {
+    if (at !== undefined && at.round > 0) messages.push(encodeMessage({ type: 'aggregate', at, early: true }));
+  }
+  await context.queues.send('aggregate', messages);
+}
+
+/** Turns an upload, or a request for a run, into packs, a plan and the first round of probe jobs. Also hears of cancels. */
+export async function ingest(context: Context, upload: Upload): Promise<void> {
+  const metered = meter(context, 'ingest');
+  const { key } = upload;
+  if (key.endsWith('/')) return;
+  if (key.startsWith(PREFIXES.inbox)) return startUpload(metered, upload);
+  if (key.startsWith(PREFIXES.cancels)) return cutShort(context, key.slice(PREFIXES.cancels.length));
+  const record = key.startsWith(PREFIXES.requests) ? await readRequest(metered, upload) : null;
+  if (record !== null) await start(metered, record);
 }

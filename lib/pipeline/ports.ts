@@ -1,3 +1,4 @@
+import { InputError } from '../model/input-error.js';
 import type { Settings } from './settings.js';
 
 export interface ObjectInfo {
@@ -39,9 +40,12 @@ export interface PutOptions {
 
 export type Written = Pick<ObjectInfo, 'etag' | 'version'>;
 
+/** An object is there, but no number of tries will read it: it is archived, or encrypted with a key that is refused. */
+export class UnreadableError extends InputError {}
+
 /** A strongly consistent object store. A missing key or version is null; any other trouble throws. */
 export interface Store {
-  head(key: string): Promise<ObjectInfo | null>;
+  head(key: string, options?: Pick<GetOptions, 'version'>): Promise<ObjectInfo | null>;
   get(key: string, options?: GetOptions): Promise<StoredObject | null>;
   /**
    * Null when the condition fails, which may also follow a write of our own whose reply was lost.
@@ -66,12 +70,14 @@ export interface Upload {
 export interface Delivery {
   id: string;
   body: string;
+  /** Set when the queue has handed it out before, whether or not a function then ran. */
+  again?: boolean;
 }
 
 /** Something that a function failed on until its trigger gave up. It comes back later unless it is removed. */
 export type DeadLetter = { cause?: string; remove(): Promise<void> } & (
   | { source: QueueName; body: string }
-  | { source: 'ingest'; uploads: Upload[] }
+  | { source: 'ingest'; uploads: Upload[]; failedAt?: number }
 );
 
 /** Queues that deliver at least once, in any order. */
@@ -91,6 +97,7 @@ export const METRICS = [
   'InstancesAnswered',
   'InstancesFailed',
   'DeadLetters',
+  'ThrottledJobs',
   'ShardsHalved',
   'StalledRuns',
   'RecoveryErrors',
@@ -115,4 +122,6 @@ export interface Context {
   now(): number;
   /** When the invocation will be cut off, on the same clock. */
   deadline: number;
+  /** Whether a search should report at once. Only the local cloud can say so in mid-search. */
+  stop?: () => boolean;
 }

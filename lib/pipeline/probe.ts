@@ -6,7 +6,7 @@ import { together } from './parallel.js';
 import type { Context, Delivery } from './ports.js';
 import { keys } from './storage/keys.js';
 import { exists, step } from './storage/objects.js';
-import { decodeMessage, type ProbeMessage, type ProbeReport, previousVerdict, type Slot } from './storage/records.js';
+import { type ProbeMessage, type ProbeReport, previousVerdict, receiveJob, type Slot } from './storage/records.js';
 import { loadShard } from './storage/shard.js';
 import { afterProbe } from './transitions.js';
 
@@ -51,7 +51,7 @@ async function makeProbeReport(context: Metered, message: ProbeMessage, writer: 
 
 /** One of a round's k jobs: searches its part of each bracket in a shard, and writes one report. */
 export async function probe(context: Context, delivery: Delivery): Promise<void> {
-  const message = decodeMessage(delivery.body);
+  const message = await receiveJob(context.store, delivery);
   if (message.type !== 'probe') throw new Error(`The probe queue holds a message of type ${message.type}`);
   const metered = meter(context, 'probe');
   await step(

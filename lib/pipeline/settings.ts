@@ -2,16 +2,18 @@
 export interface Sizing {
   /** Work on one core, solving and writing together. */
   shardSeconds: number;
+  /** For an easy shard. A hard instance gets as many as it can use and `concurrency` has room for. */
   probes: number;
-  hardProbes: number;
 }
 
-export const SIZING: Sizing = { shardSeconds: 1, probes: 2, hardProbes: 2 };
+export const SIZING: Sizing = { shardSeconds: 1, probes: 2 };
 
 /** What an operator may choose. */
 export interface Settings {
   /** A run whose worst case needs more hours of function time than this is rejected. */
   maxRunHours: number;
+  /** How many probe jobs can run at once. */
+  concurrency: number;
   /** The longest that one probe job searches before it reports. */
   turnSeconds: number;
   /** How long a step may stay silent before recovery suspects it. Longer than any function's timeout. */
@@ -23,6 +25,7 @@ export interface Settings {
 
 export const DEFAULT_SETTINGS: Settings = {
   maxRunHours: 100,
+  concurrency: 5,
   turnSeconds: 60,
   stallSeconds: 1200,
   architecture: 'arm64',
@@ -44,5 +47,9 @@ export const MESSAGE_DAYS = 14;
 /** A retry builds on the first run's files under `work/`, so it must start well before they expire. */
 export const RETRY_DAYS = 14;
 export const TICK_MINUTES = 5;
+/** The largest spec that may go on the schedule. */
+export const MAX_SPEC_BYTES = 1024 * 1024;
+/** For 15 minutes after versioning is turned on, S3 may answer 404 for a version that it holds. This allows for that. */
+export const SETTLING_MS = 20 * 60_000;
 
 export const DAY_MS = 86_400_000;

@@ -1,63 +1,77 @@
-import { fromMetadata } from '../formats/defaults.js';
+import { fromMetadata, type InstanceDefaults } from '../formats/defaults.js';
 import { readInput } from '../formats/read.js';
 import { InputError } from '../model/input-error.js';
 import { parseSweep } from '../sweeps/sweep.js';
 import { forEachInTime, isolated } from './faults.js';
-import type { Context, StoredObject } from './ports.js';
+import type { Context, Store, StoredObject } from './ports.js';
 import { drainDeadLetters } from './recovery/dead-letters.js';
 import { recoverRuns } from './recovery/open-runs.js';
 import { recoverRequests, recoverUploads } from './recovery/uploads.js';
-import { PREFIXES, shortHash } from './storage/keys.js';
+import { MAX_SPEC_BYTES } from './settings.js';
+import { PREFIXES } from './storage/keys.js';
 import { readAll } from './storage/objects.js';
-import { inputOf, openRun, rejectRun, requestRun } from './storage/runs.js';
-import { readStatus } from './storage/status.js';
+import { inputOf, openRun, rejectRun, requestRun, scheduledRecord } from './storage/runs.js';
+import { type Input, readStatus } from './storage/status.js';
 
-const MAX_SPEC_BYTES = 1024 * 1024;
 /** How gzip and zip begin. Either could unpack to more than a tick has memory for. */
 const PACKED = ['1f8b', '504b'];
 
-/** A spec's period in milliseconds, or an InputError. */
-async function periodOf(object: StoredObject): Promise<number> {
-  const bytes = object.size <= MAX_SPEC_BYTES ? await readAll(object) : null;
-  if (bytes === null || PACKED.includes(bytes.toString('hex', 0, 2))) {
+/** The period of a spec for `sweeps/`, in seconds. Throws an InputError if it cannot go on the schedule. */
+export async function periodOf(bytes: Buffer | null, defaults: InstanceDefaults): Promise<number> {
+  if (bytes === null || bytes.length > MAX_SPEC_BYTES || PACKED.includes(bytes.toString('hex', 0, 2))) {
     throw new InputError('A spec under sweeps/ must be plain JSON of at most 1 MiB. A batch belongs in inbox/.');
   }
   async function* body(): AsyncGenerator<Uint8Array> {
     if (bytes !== null) yield bytes;
   }
-  const defaults = fromMetadata(object.metadata);
-  const content = await readInput(body(), { defaults, notice: () => {} });
+  const content = await readInput(body(), { defaults });
   if (content.kind === 'batch') {
     throw new InputError('This file has no "sweep" field, and sweeps/ is only for sweeps. A batch belongs in inbox/.');
   }
   const { periodSeconds } = parseSweep(content.spec, defaults);
-  if (periodSeconds !== null) return 1000 * periodSeconds;
-  throw new InputError('A spec under sweeps/ needs a period, such as "every": "1 day". To run it once, use inbox/.');
+  if (periodSeconds !== null) return periodSeconds;
+  throw new InputError(
+    'A spec under sweeps/ needs a period, such as "every": "1 day". To run it once, submit it to inbox/.',
+  );
+}
+
+/** A file under `sweeps/`, with its period or what is wrong with it. */
+export type Scheduled = { input: Input } & ({ periodSeconds: number } | { error: string });
+
+export async function readScheduled(store: Store, key: string): Promise<Scheduled | null> {
+  let object: StoredObject | null | undefined;
+  try {
+    object = await store.get(key);
+    if (object === null) return null;
+    const bytes = object.size <= MAX_SPEC_BYTES ? await readAll(object) : null;
+    return { input: inputOf(key, object), periodSeconds: await periodOf(bytes, fromMetadata(object.metadata)) };
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const info = object ?? (await store.head(key));
+    return info && { input: inputOf(key, info), error: error.message };
+  } finally {
+    object?.close();
+  }
 }
 
 async function startIfDue(context: Context, key: string): Promise<void> {
   const { store } = context;
-  const object = await store.get(key);
-  if (object === null) return;
-  const input = inputOf(key, object);
-  const now = context.now();
-  const submittedAt = new Date(now).toISOString();
-  try {
+  const spec = await readScheduled(store, key);
+  if (spec === null) return;
+  const { input } = spec;
+  if ('periodSeconds' in spec) {
     // Only the current period is ever looked at, so an outage is followed by one run and not a backlog.
-    const run = shortHash(input.fingerprint, Math.floor(now / (await periodOf(object))));
-    if ((await readStatus(store, key, run)) === null) await requestRun(store, { run, input, submittedAt }, 0);
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    const record = { run: input.fingerprint, input, submittedAt };
-    if ((await readStatus(store, key, record.run))?.state === 'rejected') return;
-    await openRun(context, record);
-    await rejectRun(context, record, { error: error.message });
-  } finally {
-    object.close();
+    const record = scheduledRecord(input, spec.periodSeconds, context.now());
+    if ((await readStatus(store, key, record.run)) === null) await requestRun(store, record, 0);
+    return;
   }
+  const record = { run: input.fingerprint, input, submittedAt: new Date(context.now()).toISOString() };
+  if ((await readStatus(store, key, record.run))?.state === 'rejected') return;
+  await openRun(context, record);
+  await rejectRun(context, record, spec);
 }
 
-/** Starts each sweep under `sweeps/` that has no run in its current period. Periods count from 1970-01-01 UTC. */
+/** Starts each sweep under `sweeps/` that has no run in its current period. */
 export async function startDueSweeps(context: Context): Promise<void> {
   await forEachInTime(context, context.store.list(PREFIXES.sweeps), async ({ key }) => {
     if (!key.endsWith('/')) await startIfDue(context, key);

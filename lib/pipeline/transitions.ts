@@ -1,8 +1,8 @@
 /** What each commit sets going. All of it is built from stored objects, and is safe to do twice. */
 
-import { collect } from './parallel.js';
+import { collect, together } from './parallel.js';
 import type { Context, Store } from './ports.js';
-import { keys, parseFinished } from './storage/keys.js';
+import { type InstanceRange, keys, parseFinished } from './storage/keys.js';
 import { type Commit, commit, create, read } from './storage/objects.js';
 import {
   encodeMessage,
@@ -16,7 +16,7 @@ import {
   type Verdict,
 } from './storage/records.js';
 import { rejectRun } from './storage/runs.js';
-import { advanceStatus } from './storage/status.js';
+import { advanceStatus, MAX_SEARCHES, type Search } from './storage/status.js';
 
 /** Keeps a thousand shards that end together from fighting over status.json. */
 const PROGRESS_MS = 2000;
@@ -31,7 +31,7 @@ export async function finishedShards(store: Store, run: string): Promise<Finishe
 }
 
 /** Finished shards never overlap, so their sizes add up. */
-export function instancesIn(shards: { first: number; end: number }[]): number {
+export function instancesIn(shards: InstanceRange[]): number {
   return shards.reduce((sum, { first, end }) => sum + end - first, 0);
 }
 
@@ -50,9 +50,9 @@ async function claim(store: Store, key: string, writer: string): Promise<boolean
 
 export async function afterPlan(context: Context, record: RunRecord, plan: RunPlan | Rejection): Promise<void> {
   if ('error' in plan) return rejectRun(context, record, plan);
-  const { instances, notices, shards } = plan;
+  const { instances, flags, notices, shards } = plan;
   await advanceStatus(context.store, record.input.key, record.run, context.now(), (status) =>
-    status.instances === null ? { instances, notices, finished: instances - instancesIn(shards) } : null,
+    status.instances === null ? { instances, flags, notices, finished: instances - instancesIn(shards) } : null,
   );
   if (shards.length === 0) return requestAssembly(context, record.run);
   await context.queues.send('probe', firstRounds(record.run, plan).flatMap(probeMessages));
@@ -83,30 +83,54 @@ async function openShardFollows(store: Store, at: Round): Promise<boolean> {
   return next < at.total;
 }
 
+/** Puts a round's brackets in status.json, for instances that are listed there or find room. None ever widens. */
+async function showSearches({ store, now }: Context, { run }: Round, searches: Search[] = []): Promise<void> {
+  const record = searches.length === 0 ? null : await read<RunRecord>(store, keys.open(run));
+  if (record === null) return;
+  await advanceStatus(store, record.input.key, run, now(), ({ searching = [] }) => {
+    const listed = new Map(searching.map((search) => [search.index, search]));
+    const news = searches.filter(({ index, lifetime, upperBound }) => {
+      const old = listed.get(index);
+      if (old === undefined) return listed.size < MAX_SEARCHES;
+      const narrowed = lifetime > old.lifetime || upperBound < old.upperBound;
+      return narrowed && lifetime >= old.lifetime && upperBound <= old.upperBound;
+    });
+    for (const search of news) listed.set(search.index, search);
+    return news.length === 0 ? null : { searching: [...listed.values()].slice(0, MAX_SEARCHES) };
+  });
+}
+
+const holds = ({ first, end }: InstanceRange, { index }: Search): boolean => first <= index && index < end;
+
 async function afterFinish(context: Context, at: Round, writer: string): Promise<void> {
   const { store } = context;
   await create(store, keys.finished(at), {});
   const record = await read<RunRecord>(store, keys.open(at.run));
   if (record === null) return;
-  let finished: number | undefined;
-  const count = async (): Promise<number> => (finished ??= instancesIn(await finishedShards(store, at.run)));
+  let finished: FinishedShard[] | undefined;
+  const shards = async (): Promise<FinishedShard[]> => (finished ??= await finishedShards(store, at.run));
   const now = context.now();
   await advanceStatus(store, record.input.key, at.run, now, async (status) => {
-    if (now - Date.parse(status.updatedAt) < PROGRESS_MS) return null;
-    const sofar = await count();
-    return sofar > status.finished && sofar < at.total ? { finished: sofar, instances: at.total } : null;
+    const listed = status.searching?.some((search) => holds(at, search));
+    if (!listed && now - Date.parse(status.updatedAt) < PROGRESS_MS) return null;
+    const all = await shards();
+    const sofar = Math.max(status.finished, instancesIn(all));
+    if (sofar === at.total || (sofar === status.finished && !listed)) return null;
+    const searching = status.searching?.filter((search) => !all.some((shard) => holds(shard, search)));
+    return { finished: sofar, instances: at.total, searching };
   });
   if (finished === undefined && at.total > ONE_PAGE && (await openShardFollows(store, at))) return;
-  if ((await count()) === at.total && (await claim(store, keys.assembly(at.run), writer))) {
+  if (instancesIn(await shards()) === at.total && (await claim(store, keys.assembly(at.run), writer))) {
     await requestAssembly(context, at.run);
   }
 }
 
-export function afterVerdict(context: Context, at: Round, verdict: Verdict): Promise<void> {
+export async function afterVerdict(context: Context, at: Round, verdict: Verdict): Promise<void> {
   const next = { ...at, round: at.round + 1 };
   switch (verdict.next) {
     case 'probe':
-      return context.queues.send('probe', probeMessages(next));
+      await together([context.queues.send('probe', probeMessages(next)), showSearches(context, at, verdict.searching)]);
+      return;
     case 'halve':
       return context.queues.send('probe', halves(at).flatMap(probeMessages));
     case 'abandon':

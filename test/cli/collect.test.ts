@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { defaultFolder } from '../../cli/bucket/transfer.js';
+import { defaultFolder } from '../../cli/bucket/folder.js';
 
 test.each([
   ['north/may.csv', ['north', 'may.csv']],

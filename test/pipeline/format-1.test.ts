@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { findRun, listRuns, openRunFile, retryRun, waitForRun } from '../../lib/pipeline/client.js';
 import { collect } from '../../lib/pipeline/parallel.js';
-import { readAll } from '../../lib/pipeline/storage/objects.js';
+import { read, readAll, STORED_VERSION } from '../../lib/pipeline/storage/objects.js';
 import { decodeMessage } from '../../lib/pipeline/storage/records.js';
 import { allRuns, checkDone, latestRun } from '../sim/checks.js';
 import type { SimCloud } from '../sim/cloud.js';
@@ -45,10 +45,14 @@ describe('format version 1', () => {
   it('refuses what a later version wrote', async () => {
     expect(() => decodeMessage('{"formatVersion": 2}')).toThrow(/format version 2.*upgrade picket/);
     const { store } = restore(1, 'finished');
+    const [plan] = store.keys('work/runs/').filter((key) => key.endsWith('/plan'));
+    await store.put(`${plan}-2`, Buffer.from(`{"formatVersion": ${STORED_VERSION + 1}}`));
+    await expect(read(store, `${plan}-2`)).rejects.toThrow(/upgrade picket/);
     const rewrite = (file: string) => {
       for (const [key, held] of store.objects) if (key.endsWith(file)) held.bytes = Buffer.from('{"formatVersion": 2}');
     };
     rewrite('latest.json');
+    await store.delete('inbox/north.jsonl');
     await expect(collect(listRuns(store))).rejects.toThrow(/format version 2/);
     rewrite('status.json');
     await expect(findRun(store, 'north.jsonl')).rejects.toThrow(/format version 2/);

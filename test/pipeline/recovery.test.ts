@@ -11,7 +11,7 @@ import { SimCloud } from '../sim/cloud.js';
 import { solveFile } from '../sim/inputs.js';
 import { InjectedError } from '../sim/invocation.js';
 import { HOUR, MINUTE } from '../sim/triggers.js';
-import { finish, fleets, poison, probeRounds, resent, SMALL_SHARDS, statusOf, upload } from './support.js';
+import { finish, fleets, hardFleet, poison, probeRounds, resent, SMALL_SHARDS, statusOf, upload } from './support.js';
 
 const TEXT = fleets(8);
 const EXPECTED = await solveFile(TEXT);
@@ -69,7 +69,7 @@ describe('the scheduled step', () => {
     const ref = await upload(cloud, 'a.jsonl', TEXT);
     expect(await finish(cloud, ref)).toMatchObject({
       state: 'rejected',
-      error: expect.stringMatching(/function died/),
+      error: expect.stringMatching(/function died\). See the logs/),
     });
     cloud.onCall = () => false;
     checkDone(cloud, await finish(cloud, retryRun(cloud.store, ref)), EXPECTED);
@@ -77,9 +77,9 @@ describe('the scheduled step', () => {
 
   it('sends a dead assembly again though the reply to its claim was lost', async () => {
     const cloud = new SimCloud({ settings: { stallSeconds: 1e7 } });
-    cloud.onCall = ({ role, subject }) => {
+    cloud.onCall = ({ role, subject }, { op }) => {
       cloud.dice.rates = role === 'sweep' ? { lostReply: 1 } : {};
-      return subject.includes('assemble') && cloud.queues.buried.length === 0;
+      return subject.includes('assemble') && op === 'read' && cloud.queues.buried.length === 0;
     };
     checkDone(cloud, await finish(cloud, upload(cloud, 'a.jsonl', TEXT)), EXPECTED);
   });
@@ -181,26 +181,107 @@ it('a report that cannot be drawn costs no result', async () => {
   expect(linesOf(cloud, status, 'report.html').join()).toMatch(/The other files are complete/);
 });
 
+describe('an upload that cannot be read', () => {
+  it.each([true, false])('is rejected with the cause, and raises no alarm; versions: %s', async (versioned) => {
+    const cloud = new SimCloud({ versioned });
+    cloud.store.archived.add('inbox/a.jsonl').add('sweeps/b.json');
+    await cloud.store.put('sweeps/b.json', Buffer.from('{}'));
+    const ref = await upload(cloud, 'a.jsonl', TEXT);
+    await cloud.runFor(HOUR);
+    const rejected = { state: 'rejected', error: expect.stringMatching(/cannot be read: it is archived\.$/) };
+    expect(allRuns(cloud)).toMatchObject([rejected, rejected]);
+    expect(Object.keys(cloud.metrics)).toEqual(['RunsStarted', 'RunsRejected']);
+    cloud.store.archived.clear();
+    checkDone(cloud, await finish(cloud, retryRun(cloud.store, ref)), EXPECTED);
+  });
+});
+
+describe('a version that a new bucket denies having', () => {
+  it.each([
+    ['2 minutes', 2, 4],
+    ['15 minutes', 15, 21],
+  ])('for %s starts its run soon after, without stall recovery', async (_, hidden, started) => {
+    const cloud = new SimCloud({ versioned: true, settings: { stallSeconds: 1e7 } });
+    cloud.dice.rates = { hiddenVersion: 1 };
+    const ref = await upload(cloud, 'a.jsonl', TEXT);
+    await cloud.runFor(hidden * MINUTE);
+    cloud.dice.rates = {};
+    await cloud.runFor((started - hidden) * MINUTE);
+    checkDone(cloud, statusOf(cloud, ref), EXPECTED);
+  });
+
+  it('is let go if it never shows', async () => {
+    const cloud = new SimCloud({ versioned: true });
+    cloud.triggers.announce({ key: 'inbox/a.jsonl', version: 'deleted' });
+    await cloud.settle(HOUR);
+    expect([allRuns(cloud), cloud.metrics]).toEqual([[], { DeadLetters: 1 }]);
+  });
+});
+
+describe('a job that Lambda throttles', () => {
+  it('is sent again, and costs no instance and no halving', async () => {
+    const cloud = new SimCloud();
+    cloud.dice.rates = { throttle: 1 };
+    const ref = await upload(cloud, 'a.jsonl', TEXT);
+    await cloud.runFor(90 * MINUTE);
+    cloud.dice.rates = {};
+    checkDone(cloud, await finish(cloud, ref), EXPECTED);
+    expect(cloud.metrics.ThrottledJobs).toBeGreaterThan(4);
+    expect([cloud.metrics.DeadLetters, cloud.metrics.ShardsHalved]).toEqual([undefined, undefined]);
+  });
+
+  it('fails in the end, and blames the quota', async () => {
+    const cloud = new SimCloud();
+    const ref = await upload(cloud, 'a.jsonl', fleets(1));
+    cloud.dice.rates = { throttle: 1 };
+    await cloud.runUntil(() => [...cloud.triggers.sent.keys()].some((body) => body.includes('aggregate')), 48 * HOUR);
+    cloud.dice.rates = {};
+    expect(resultsOf(cloud, await finish(cloud, ref))[0].error).toMatch(
+      /never ran it; check the account's concurrency/,
+    );
+  });
+});
+
 describe('a cancel', () => {
-  it('stops the search, keeps what was settled, and leaves the rest to a retry', async () => {
+  it('keeps what was settled and the best so far, and leaves the rest to a retry', async () => {
     const cloud = new SimCloud();
     const text = fleets(2) + fleets(4, { probes: 1, probeSeconds: 0 }).split('\n').slice(2).join('\n');
     const ref = await upload(cloud, 'a.jsonl', text);
-    await cloud.runUntil(() => probeRounds(cloud).some(({ round }) => round === 1), HOUR);
+    await cloud.runUntil(() => probeRounds(cloud).some(({ round }) => round === 4), HOUR);
     expect(await cancelRun(cloud.store, ref)).toBe(true);
     const status = await finish(cloud, ref);
-    expect(status).toMatchObject({ state: 'done', cancelled: true, usage: { rounds: 2 } });
-    const failed = resultsOf(cloud, status).flatMap(({ status, error }, i) =>
-      status === 'failed' ? [[i, error]] : [],
-    );
-    expect(failed.at(-1)).toEqual([3, expect.stringMatching(/cancelled/)]);
-    expect(failed[0][0]).toBeGreaterThanOrEqual(2);
+    expect(status).toMatchObject({ state: 'done', cancelled: true, usage: { rounds: 5 } });
+    expect(resultsOf(cloud, status)[3].status).toBe('feasible');
+    checkDone(cloud, status, await solveFile(text));
     expect(await cancelRun(cloud.store, ref)).toBe(false);
 
     const retry = await finish(cloud, retryRun(cloud.store, ref));
     checkDone(cloud, retry, await solveFile(text));
     const [at] = probeRounds(cloud).filter(({ run }) => run === retry.run);
     expect(cloud.store.json<ProbeReport>(keys.report(at, 0))?.slots.slice(0, 2)).toEqual([{}, {}]);
+  });
+
+  it('answers a hard instance without waiting for its jobs, and a retry goes on from there', async () => {
+    const cloud = new SimCloud({ settings: { turnSeconds: 0.01 } });
+    const ref = await upload(cloud, 'a.jsonl', hardFleet('hard', 60, { timeLimit: 0.1, probes: 2 }));
+    await cloud.runUntil(() => (statusOf(cloud, ref)?.searching?.[0].lifetime ?? 0) > 0, HOUR);
+    const [shown] = statusOf(cloud, ref).searching ?? [];
+    expect(shown).toMatchObject({ index: 0, id: 'hard', gap: (shown.upperBound - shown.lifetime) / shown.lifetime });
+    // From here on no probe reports.
+    poison(cloud, 0);
+    await cancelRun(cloud.store, ref);
+    await cloud.runFor(15_000);
+    const status = statusOf(cloud, ref);
+    expect(status).toMatchObject({ state: 'done', cancelled: true, stopped: 1, counts: { feasible: 1 } });
+    expect(status.searching).toBeUndefined();
+    const [stopped] = resultsOf(cloud, status);
+    expect(stopped.lifetime).toBeGreaterThanOrEqual(shown.lifetime * (1 - 1e-12));
+    expect(stopped.upperBound).toBeLessThanOrEqual(shown.upperBound);
+
+    cloud.onCall = () => false;
+    const [{ brackets = [] }] = resultsOf(cloud, await finish(cloud, retryRun(cloud.store, ref)));
+    expect(brackets.length).toBeGreaterThan(stopped.brackets?.length ?? Infinity);
+    expect(brackets.slice(0, stopped.brackets?.length)).toEqual(stopped.brackets);
   });
 
   it('holds when it comes before the run has begun', async () => {

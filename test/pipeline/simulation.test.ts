@@ -15,7 +15,8 @@ describe('the simulation', () => {
       longest = Math.max(longest, rounds);
     }
     const remedies = ['DeadLetters', 'ShardsHalved', 'StalledRuns', 'InstancesFailed', 'RunsRejected', 'retries'];
-    expect([...met]).toEqual(expect.arrayContaining([...FAULTS, ...remedies]));
+    const commands = ['submit', 'copy', 'retry', 'cancel', 'list', 'schedule', 'unschedule', 'stopped'];
+    expect([...met]).toEqual(expect.arrayContaining([...FAULTS, ...remedies, 'ThrottledJobs', ...commands]));
     expect(longest).toBeGreaterThan(30);
   }, 180_000);
 
@@ -32,7 +33,11 @@ describe('the simulation', () => {
 const BUGS: [string, Bug, RegExp, number][] = [
   [
     'a commit that is not create-only',
-    { file: 'lib/pipeline/storage/objects.ts', find: 'encode(value), { ifAbsent: true })', replace: 'encode(value))' },
+    {
+      file: 'lib/pipeline/storage/objects.ts',
+      find: 'versionAt(key)), { ifAbsent: true })',
+      replace: 'versionAt(key)))',
+    },
     /was overwritten/,
     1,
   ],
@@ -54,7 +59,11 @@ const BUGS: [string, Bug, RegExp, number][] = [
   ],
   [
     'a status written without If-Match',
-    { file: 'lib/pipeline/storage/status.ts', find: 'ifMatch: current.etag, ', replace: '' },
+    {
+      file: 'lib/pipeline/storage/objects.ts',
+      find: '{ ifMatch: seen.etag }',
+      replace: "key.endsWith('status.json') ? {} : { ifMatch: seen.etag }",
+    },
     /lost a write|changed after/,
     31,
   ],
@@ -62,6 +71,22 @@ const BUGS: [string, Bug, RegExp, number][] = [
     'a run that is done before its last file',
     { file: 'lib/pipeline/assemble.ts', find: 'mapAll(files,', replace: 'mapAll(files.slice(0, -1),' },
     /says done before/,
+    1,
+  ],
+  [
+    'a client that overlooks a retry until it has started',
+    {
+      file: 'lib/pipeline/lookup.ts',
+      find: 'await runById(store, last.input.key,',
+      replace: 'await readStatus(store, last.input.key,',
+    },
+    /is not the latest/,
+    1,
+  ],
+  [
+    'a cancel that stops only the newest run',
+    { file: 'lib/pipeline/client.ts', find: '.map(refOf);', replace: '.map(refOf).slice(0, 1);' },
+    /was not cancelled/,
     1,
   ],
 ];

@@ -1,4 +1,4 @@
-import { type RunRef, submit } from '../../lib/pipeline/client.js';
+import { findRun, putInput, type RunRef } from '../../lib/pipeline/client.js';
 import { SIZING } from '../../lib/pipeline/settings.js';
 import { keys } from '../../lib/pipeline/storage/keys.js';
 import { decodeMessage, type Round } from '../../lib/pipeline/storage/records.js';
@@ -22,8 +22,10 @@ export function hardFleet(id: string, sensors: number, fields: object = {}): str
   return jsonLines([{ id, moveCost: 2, alpha: 2, sensors: Array.from({ length: sensors }, sensor), ...fields }]);
 }
 
-export function upload(cloud: SimCloud, name: string, text: string, metadata?: Record<string, string>) {
-  return submit(cloud.store, name, Buffer.from(text), metadata);
+/** A plain upload, as any S3 client makes it. */
+export async function upload({ store }: SimCloud, name: string, text: string, metadata?: Record<string, string>) {
+  await putInput(store, `inbox/${name}`, Buffer.from(text), metadata);
+  return findRun(store, `inbox/${name}`);
 }
 
 export function statusOf({ store }: SimCloud, { key, run }: RunRef): RunStatus {
@@ -47,8 +49,8 @@ export function resent(cloud: SimCloud): number {
 
 /** Kills every probe job whose shard holds the instance, just before its report. */
 export function poison(cloud: SimCloud, index: number): void {
-  cloud.onCall = ({ role, subject }, { op }) => {
-    if (role !== 'probe' || op !== 'write') return false;
+  cloud.onCall = ({ role, subject }, { op, target }) => {
+    if (role !== 'probe' || op !== 'write' || !target.includes('/report-')) return false;
     const { at } = JSON.parse(subject) as { at: Round };
     return at.first <= index && index < at.end;
   };

@@ -1,6 +1,7 @@
 /** What must hold once the faults have stopped and everything has come to rest. */
 import assert from 'node:assert/strict';
 import { readClaim } from '../../lib/formats/results/schema.js';
+import type { Problem } from '../../lib/model/problem.js';
 import type { Result } from '../../lib/model/result.js';
 import { keys, PREFIXES } from '../../lib/pipeline/storage/keys.js';
 import { decodeMessage, type Round } from '../../lib/pipeline/storage/records.js';
@@ -31,6 +32,10 @@ export function resultsOf(cloud: SimCloud, status: RunStatus): Result[] {
   return linesOf(cloud, status, 'results.jsonl').map((line) => JSON.parse(line));
 }
 
+function checkClaim(problem: Problem, result: Result, where: string): void {
+  if (result.sensors !== undefined) assert.deepEqual(auditClaim(problem, readClaim(problem, result)).faults, [], where);
+}
+
 function checkResult(result: Result, { entry, answer }: Expected): void {
   const where = `instance ${entry.id}: ${JSON.stringify({ ...result, sensors: undefined })}`;
   assert.equal(result.status, answer.status, where);
@@ -40,8 +45,16 @@ function checkResult(result: Result, { entry, answer }: Expected): void {
   const slack = (answer.tolerance ?? 0) * Math.min(found, wanted) * (1 + 1e-6);
   assert.ok(Math.abs(found - wanted) <= slack, `${where} should last ${wanted}`);
   assert.ok(wanted <= (result.upperBound ?? NaN) * (1 + 1e-12), `${where} has a bound below ${wanted}`);
-  if (result.sensors !== undefined)
-    assert.deepEqual(auditClaim(entry.problem, readClaim(entry.problem, result)).faults, [], where);
+  checkClaim(entry.problem, result, where);
+}
+
+/** A search that a cancel stopped has a sound deployment and a sound bound, with the optimum between them. */
+function checkStopped(result: Result, { entry, answer }: Expected): void {
+  const where = `instance ${entry.id} was stopped at ${result.lifetime} to ${result.upperBound}`;
+  assert.ok(entry.problem !== null && answer.status === 'optimal', where);
+  assert.ok((result.lifetime ?? NaN) <= (answer.upperBound ?? NaN) * (1 + 1e-12), where);
+  assert.ok((answer.lifetime ?? NaN) <= (result.upperBound ?? NaN) * (1 + 1e-12), where);
+  checkClaim(entry.problem, result, where);
 }
 
 /** Each instance has one result, in input order, and it is the one that `picket solve` gives unless it may fail. */
@@ -61,12 +74,18 @@ export function checkDone(
   const counts = { optimal: 0, feasible: 0, infeasible: 0, unknown: 0, invalid: 0, failed: 0 };
   for (const [i, result] of results.entries()) {
     counts[result.status]++;
-    if (result.status !== 'failed' || !mayFail(i)) checkResult(result, expected[i]);
+    if (status.cancelled && result.status === 'feasible') checkStopped(result, expected[i]);
+    else if (result.status !== 'failed' || !mayFail(i)) checkResult(result, expected[i]);
   }
+  if (status.cancelled) assert.equal(status.stopped ?? 0, counts.feasible);
   assert.deepEqual([status.counts, status.instances, status.finished], [counts, results.length, results.length]);
   const sensors = results.reduce((sum, result) => sum + (result.sensors?.length ?? 0), 0);
   assert.equal(linesOf(cloud, status, 'summary.csv').length, 1 + results.length);
   assert.equal(linesOf(cloud, status, 'deployments.csv').length, 1 + sensors);
+}
+
+export function isCancelled({ store }: SimCloud, run: string): boolean {
+  return store.objects.has(keys.cancel(run));
 }
 
 function roundOf(body: string): Round[] {
@@ -86,7 +105,9 @@ export function failedAlone(cloud: SimCloud, run: string, index: number): boolea
  * follow-up, a run's first round, has more messages than the probes of one shard.
  */
 export function checkMessages(cloud: SimCloud, faults: number): { needed: number; extra: number; rounds: number } {
-  const messages = [...cloud.triggers.sent].map(([body, count]) => ({ ...decodeMessage(body), extra: count - 1 }));
+  const sent = [...cloud.triggers.sent].map(([body, count]) => ({ ...decodeMessage(body), extra: count - 1 }));
+  // A cancel's follow-up has a message for each open shard. Each is held to the faults as it is sent.
+  const messages = sent.filter((message) => !('early' in message));
   const probes = messages.flatMap((message) => (message.type === 'probe' ? [message] : []));
   const opening = probes.filter(({ at }) => at.round === 0);
   const extraIn = (group: typeof messages): number => group.reduce((sum, { extra }) => sum + extra, 0);

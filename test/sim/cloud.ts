@@ -1,4 +1,5 @@
 import { setImmediate as turn } from 'node:timers/promises';
+import { HiddenVersionError } from '../../lib/pipeline/faults.js';
 import type { Context, Metric, Monitor, Store } from '../../lib/pipeline/ports.js';
 import { DEFAULT_SETTINGS, FUNCTIONS, type Settings } from '../../lib/pipeline/settings.js';
 import { INGEST_TRIGGERS, PREFIXES } from '../../lib/pipeline/storage/keys.js';
@@ -8,7 +9,7 @@ import { type Call, InjectedError, Invocation, type Role, type Timing } from './
 import { MemoryQueues } from './memory-queues.js';
 import { MemoryStore } from './memory-store.js';
 import { queuesFor, storeFor } from './ports.js';
-import { HOUR, Triggers } from './triggers.js';
+import { HOUR, MINUTE, Triggers } from './triggers.js';
 import { checkAccess, checkWrite } from './watch.js';
 
 export interface CloudOptions {
@@ -66,6 +67,11 @@ export class SimCloud {
     });
   }
 
+  /** Whether the bucket is in the first minutes after its versioning was turned on. */
+  private get isNew(): boolean {
+    return this.clock.now < START + 15 * MINUTE;
+  }
+
   private trace(text: string): void {
     this.options.trace?.(`${new Date(this.clock.now).toISOString().slice(8, 23)} ${text}`);
   }
@@ -82,7 +88,8 @@ export class SimCloud {
       this.monitor.info(message, fields);
       const error = fields?.error ?? fields?.stack;
       // A tick and the solver's guard swallow errors, and must have none to swallow but the simulation's.
-      if (error !== undefined && !InjectedError.wrote(error)) this.failure ??= { error: `${message}: ${error}` };
+      if (error !== undefined && !InjectedError.wrote(error) && !/^S3 does not show/.test(String(error)))
+        this.failure ??= { error: `${message}: ${error}` };
     },
     count: (metric, value) => {
       this.metrics[metric] = (this.metrics[metric] ?? 0) + value;
@@ -107,7 +114,11 @@ export class SimCloud {
       }),
     );
     this.live.add(invocation);
-    const store = storeFor(invocation, this.store);
+    const store = storeFor(
+      invocation,
+      this.store,
+      () => role !== 'user' && this.isNew && this.dice.strikes('hiddenVersion'),
+    );
     const queues = queuesFor(invocation, this.queues, this.triggers.post);
     const end = (ok: boolean): void => {
       for (const { key } of invocation.open) this.failure ??= { error: new Error(`${role} left ${key} open`) };
@@ -117,7 +128,7 @@ export class SimCloud {
     work({ store, queues, monitor, settings, requestId, now: invocation.now, deadline }).then(
       () => end(true),
       (error: unknown) => {
-        if (!(error instanceof InjectedError)) this.failure ??= { error };
+        if (!(error instanceof InjectedError || error instanceof HiddenVersionError)) this.failure ??= { error };
         end(false);
       },
     );

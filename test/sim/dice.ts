@@ -10,6 +10,10 @@ export const FAULTS = [
   'lostReply',
   'slowCall',
   'brokenBody',
+  /** A new bucket answers 404 for a version that it holds. */
+  'hiddenVersion',
+  /** Lambda takes a message from its queue, and has no room to run the function. */
+  'throttle',
   // To an S3 event, a tick or a message.
   'duplicate',
   'delay',

@@ -8,7 +8,7 @@ export interface Queued extends Delivery {
 
 export type Letter = { cause?: string } & (
   | { source: QueueName; body: string }
-  | { source: 'ingest'; uploads: Upload[] }
+  | { source: 'ingest'; uploads: Upload[]; failedAt: number }
 );
 
 /** SQS in memory, with the visibility timeouts and redrive counts of the stack. */

@@ -8,6 +8,7 @@ import type {
   StoredObject,
   Written,
 } from '../../lib/pipeline/ports.js';
+import { UnreadableError } from '../../lib/pipeline/ports.js';
 
 export const PAGE_KEYS = 1000;
 const CHUNK_BYTES = 64 * 1024;
@@ -53,21 +54,29 @@ export async function* paged(
 /** S3 in memory. Each request is one synchronous method, so that the simulation can choose when it takes effect. */
 export class MemoryStore implements Store {
   readonly objects = new Map<string, Held>();
+  /** Keys that answer a HEAD and refuse a GET. */
+  readonly archived = new Set<string>();
   private readonly versions = new Map<string, Held>();
 
   constructor(private readonly options: MemoryStoreOptions = {}) {}
 
-  info(key: string): ObjectInfo | null {
-    const held = this.objects.get(key);
+  private find(key: string, version?: string): Held | undefined {
+    return version !== undefined && this.options.versioned
+      ? this.versions.get(`${version} ${key}`)
+      : this.objects.get(key);
+  }
+
+  info(key: string, { version }: GetOptions = {}): ObjectInfo | null {
+    const held = this.find(key, version);
     if (held === undefined) return null;
     const { bytes: _, ...info } = held;
     return info;
   }
 
   open(key: string, { version, range }: GetOptions = {}): StoredObject | null {
-    const pinned = version !== undefined && this.options.versioned;
-    const held = pinned ? this.versions.get(`${version} ${key}`) : this.objects.get(key);
+    const held = this.find(key, version);
     if (held === undefined) return null;
+    if (this.archived.has(key)) throw new UnreadableError(`"${key}" cannot be read: it is archived.`);
     const bytes = range === undefined ? held.bytes : held.bytes.subarray(range.start, range.end);
     const socket = { closed: false };
     const close = (): void => {
@@ -123,8 +132,8 @@ export class MemoryStore implements Store {
     return text === undefined ? undefined : JSON.parse(text);
   }
 
-  async head(key: string): Promise<ObjectInfo | null> {
-    return this.info(key);
+  async head(key: string, options?: GetOptions): Promise<ObjectInfo | null> {
+    return this.info(key, options);
   }
 
   async get(key: string, options?: GetOptions): Promise<StoredObject | null> {

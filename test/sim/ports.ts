@@ -1,5 +1,5 @@
 /** The store and the queues as one invocation sees them: every request waits its turn, and may go wrong. */
-import type { QueueName, Queues, Store, StoredObject } from '../../lib/pipeline/ports.js';
+import type { GetOptions, QueueName, Queues, Store, StoredObject } from '../../lib/pipeline/ports.js';
 import type { Invocation } from './invocation.js';
 import type { MemoryQueues } from './memory-queues.js';
 import { bytesOf, type MemoryStore, paged } from './memory-store.js';
@@ -22,11 +22,20 @@ function download(invocation: Invocation, key: string, object: StoredObject): St
   return { ...object, body: bodyOf(invocation, key, object), close };
 }
 
-export function storeFor(invocation: Invocation, store: MemoryStore): Store {
+/** `isHidden` says whether S3 denies having a version, this once. */
+export function storeFor(invocation: Invocation, store: MemoryStore, isHidden: () => boolean): Store {
+  async function look<T>(key: string, options: GetOptions | undefined, effect: () => T): Promise<T | null> {
+    // An error of the store's own is thrown in the function, and not in the clock.
+    const hidden = await invocation.call(
+      { op: 'read', target: key },
+      () => options?.version !== undefined && isHidden(),
+    );
+    return hidden ? null : effect();
+  }
   return {
-    head: (key) => invocation.call({ op: 'read', target: key }, () => store.info(key)),
+    head: (key, options) => look(key, options, () => store.info(key, options)),
     async get(key, options) {
-      const object = await invocation.call({ op: 'read', target: key }, () => store.open(key, options));
+      const object = await look(key, options, () => store.open(key, options));
       return object && download(invocation, key, object);
     },
     async put(key, body, options) {

@@ -1,13 +1,13 @@
 import assert from 'node:assert/strict';
-import { cancelRun, submit } from '../../lib/pipeline/client.js';
 import { DEFAULT_SETTINGS, SIZING } from '../../lib/pipeline/settings.js';
-import { keys } from '../../lib/pipeline/storage/keys.js';
+import { keys, PREFIXES } from '../../lib/pipeline/storage/keys.js';
 import { decodeMessage, type RunRecord } from '../../lib/pipeline/storage/records.js';
 import { SimCloud } from './cloud.js';
 import { Dice, FAULTS, type Rates } from './dice.js';
 import { anyFile, batch, FLEET_KEY, sweep } from './inputs.js';
 import type { Call, Invocation } from './invocation.js';
 import { MINUTE } from './triggers.js';
+import { type Command, User } from './user.js';
 
 const NAMES = ['a.jsonl', 'b c+d (1).jsonl', 'süd/围栏 🚧.jsonl'];
 export const SCHEDULED_KEY = 'sweeps/nightly.json';
@@ -26,8 +26,9 @@ function drawRates(dice: Dice): Rates {
   if (dice.chance(0.05)) return {};
   const rates: Rates = {};
   for (const fault of FAULTS) {
-    const perEvent = fault === 'duplicate' || fault === 'delay' || fault === 'drop';
-    if (dice.chance(0.55)) rates[fault] = perEvent ? dice.spread(0.01, 0.4) : dice.spread(0.002, 0.08);
+    const perEvent = ['duplicate', 'delay', 'drop', 'throttle'].includes(fault);
+    const [least, most] = fault === 'hiddenVersion' ? [0.3, 1] : perEvent ? [0.01, 0.4] : [0.002, 0.08];
+    if (dice.chance(0.55)) rates[fault] = dice.spread(least, most);
   }
   return rates;
 }
@@ -37,7 +38,7 @@ export class Scenario {
   readonly cloud: SimCloud;
   /** The text of everything that was uploaded, by ETag. */
   readonly texts = new Map<string, string>();
-  readonly cancelled = new Set<string>();
+  readonly user: User;
   readonly fleet: string;
   readonly faultMs: number;
   poison: Poison | null = null;
@@ -64,10 +65,11 @@ export class Scenario {
         `${this.faults} faults led to ${times - 1} messages beyond the one needed: ${body}`,
       );
     this.faultMs = dice.spread(MINUTE, 240 * MINUTE);
+    this.user = new User(this.cloud, dice, this.texts);
     this.fleet = batch(dice);
     this.cloud.store.write(FLEET_KEY, Buffer.from(this.fleet));
     for (const name of NAMES.slice(0, dice.pick([1, 1, 2, 3]))) this.planUploads(name);
-    if (scheduled) this.schedule(dice.chance(0.8) ? sweep(dice, '2 hours') : '{"sweep": {}}');
+    if (scheduled) this.planSchedule();
     if (dice.chance(0.15)) {
       this.poison = { key: `inbox/${NAMES[0]}`, index: dice.int(0, 3), role: dice.pick(['probe', 'aggregate']) };
     }
@@ -77,26 +79,38 @@ export class Scenario {
     return this.cloud.dice.faults + this.poisonings;
   }
 
-  private schedule(text: string): void {
-    this.texts.set(this.cloud.store.write(SCHEDULED_KEY, Buffer.from(text))?.etag ?? '', text);
+  private planSchedule(): void {
+    const { dice, cloud, user } = this;
+    const text = dice.chance(0.8) ? sweep(dice, '2 hours') : '{"sweep": {}}';
+    if (!text.includes('every') || dice.chance(0.3)) {
+      this.texts.set(cloud.store.write(SCHEDULED_KEY, Buffer.from(text))?.etag ?? '', text);
+      return;
+    }
+    const commands = [user.schedule(SCHEDULED_KEY, text, 7200), ...this.someCommands(SCHEDULED_KEY)];
+    if (dice.chance(0.5)) commands.push(user.unschedule(SCHEDULED_KEY));
+    user.inTurn(commands, this.faultMs);
   }
 
+  private someCommands(key: string): Command[] {
+    const { dice, user } = this;
+    const commands = dice.chance(0.15) ? [user.cancel(key)] : [];
+    if (dice.chance(commands.length > 0 ? 0.7 : 0.1)) commands.push(user.retry(key));
+    if (dice.chance(0.2)) commands.push(user.list());
+    return commands;
+  }
+
+  /** A name is uploaded either by picket or by another tool, which leaves no trace of an upload that it replaces. */
   private planUploads(name: string): void {
-    const { dice, cloud } = this;
+    const { dice, user } = this;
     const files = { A: anyFile(dice), B: anyFile(dice) };
-    let at = 0;
-    for (const letter of dice.pick(['A', 'A', 'A', 'AA', 'AB', 'ABA'])) {
+    const key = PREFIXES.inbox + name;
+    const byPicket = dice.chance(0.6);
+    const commands = [...dice.pick(['A', 'A', 'A', 'AA', 'AB', 'ABA'])].flatMap((letter) => {
       const text = files[letter as 'A' | 'B'];
-      const cancelAfter = dice.chance(0.1) ? dice.spread(1, 20_000) : null;
-      at += dice.spread(1, this.faultMs / 4);
-      cloud.act(at, async (store) => {
-        const ref = await submit(store, name, Buffer.from(text));
-        this.texts.set(ref.uploaded?.etag ?? '', text);
-        if (cancelAfter === null) return;
-        this.cancelled.add(ref.run);
-        cloud.act(cancelAfter, (later) => cancelRun(later, ref));
-      });
-    }
+      if (byPicket) return [user.submit(key, text), ...this.someCommands(key)];
+      return dice.chance(0.1) ? [user.copy(key, text), user.cancel(key)] : [user.copy(key, text)];
+    });
+    user.inTurn(commands, this.faultMs);
   }
 
   /** A probe dies on the way to its report, and the aggregator on reading one. */

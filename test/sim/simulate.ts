@@ -1,10 +1,11 @@
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import { retryRun } from '../../lib/pipeline/client.js';
+import { FUNCTIONS } from '../../lib/pipeline/settings.js';
 import { PREFIXES } from '../../lib/pipeline/storage/keys.js';
 import { inputOf, successorOf } from '../../lib/pipeline/storage/runs.js';
 import type { RunStatus } from '../../lib/pipeline/storage/status.js';
-import { allRuns, checkDone, checkMessages, failedAlone, latestRun } from './checks.js';
+import { allRuns, checkDone, checkMessages, failedAlone, isCancelled, latestRun } from './checks.js';
 import { type Expected, solveFile } from './inputs.js';
 import { SCHEDULED_KEY, Scenario } from './scenario.js';
 import { MINUTE } from './triggers.js';
@@ -49,19 +50,29 @@ function checkRejected({ cloud }: Scenario, status: RunStatus, readable: boolean
 /** latest.json names the run of what is in the inbox now, or its last retry. */
 function checkLatest({ cloud }: Scenario, runs: RunStatus[]): void {
   for (const key of cloud.store.keys(PREFIXES.inbox)) {
-    const { run, input, replaced } = latestRun(cloud, key);
+    const { run, input, state, replaced } = latestRun(cloud, key);
     const current = cloud.store.info(key);
     assert.equal(input.fingerprint, current && inputOf(key, current).fingerprint, `latest.json of ${key} is stale`);
     assert.ok(!replaced, `the upload under ${key} has only a run that says it was replaced`);
-    assert.ok(!runs.some((other) => other.run === successorOf(run)), `latest.json of ${key} misses a retry`);
+    const retry = runs.find((other) => other.run === successorOf(run));
+    assert.ok(
+      retry === undefined || (retry.state === 'rejected' && state === 'done'),
+      `latest.json of ${key} misses a retry`,
+    );
   }
 }
 
-/** No period has two runs, however the ticks were doubled or delayed. */
-function checkSchedule(runs: RunStatus[]): void {
+/** No period has two runs, however the ticks were doubled or delayed, and none starts once the sweep is removed. */
+function checkSchedule({ user }: Scenario, runs: RunStatus[]): void {
   const scheduled = runs.filter(({ input, retryOf }) => input.key === SCHEDULED_KEY && retryOf === undefined);
   const periods = scheduled.map(({ submittedAt }) => Math.floor(Date.parse(submittedAt) / (120 * MINUTE)));
   assert.equal(new Set(periods).size, periods.length, 'a period has two runs');
+  // A tick that had read the spec may still ask for its run.
+  const last = user.unscheduledAt + 1000 * FUNCTIONS.sweep.timeoutSeconds;
+  assert.ok(
+    scheduled.every(({ submittedAt }) => Date.parse(submittedAt) <= last),
+    'a removed sweep ran',
+  );
 }
 
 /** Runs one seed: faults, then calm, then a retry of whatever failed. Throws if anything does not hold. */
@@ -76,15 +87,17 @@ export async function simulate(seed: number, trace?: (line: string) => void): Pr
   const retried: RunStatus[] = [];
   for (const status of runs) {
     const expected = await expectedOf(status);
-    const mayFail = (i: number): boolean => scenario.cancelled.has(status.run) || failedAlone(cloud, status.run, i);
+    const mayFail = (i: number): boolean => isCancelled(cloud, status.run) || failedAlone(cloud, status.run, i);
     if (status.state === 'rejected') checkRejected(scenario, status, expected !== null);
     else checkDone(cloud, status, expected, mayFail);
     const current = cloud.store.info(status.input.key)?.etag === status.input.etag;
     const unlucky = status.state === 'rejected' && expected !== null && !status.replaced && current;
-    if (status.counts?.failed || unlucky) retried.push(status);
+    const isLast = !runs.some(({ retryOf }) => retryOf === status.run);
+    if (isLast && (status.counts?.failed || status.stopped || unlucky)) retried.push(status);
   }
   checkLatest(scenario, runs);
-  checkSchedule(runs);
+  checkSchedule(scenario, runs);
+  scenario.user.checkAllRan();
 
   scenario.poison = null;
   for (const { input, run } of retried) cloud.act(0, (store) => retryRun(store, { key: input.key, run }));
@@ -101,8 +114,13 @@ export async function simulate(seed: number, trace?: (line: string) => void): Pr
   const { rounds, ...messages } = checkMessages(cloud, scenario.faults);
   const hash = createHash('sha256');
   for (const [key, { etag }] of cloud.store.objects) hash.update(key + etag);
-  const totals = { runs: later.length, retries: retried.length, faults: cloud.dice.faults, ...messages };
-  return { counts: { ...totals, ...cloud.dice.injected, ...cloud.metrics }, rounds, fingerprint: hash.digest('hex') };
+  const stopped = later.filter((status) => status.stopped).length;
+  const totals = { runs: later.length, retries: retried.length, stopped, faults: cloud.dice.faults, ...messages };
+  return {
+    counts: { ...totals, ...scenario.user.counts, ...cloud.dice.injected, ...cloud.metrics },
+    rounds,
+    fingerprint: hash.digest('hex'),
+  };
 }
 
 /** Runs a seed, and on failure says how to replay it. */

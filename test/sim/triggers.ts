@@ -70,7 +70,7 @@ export class Triggers {
         clock.after(tries * MINUTE, () => this.ingest(upload, requestId, tries + 1));
         return;
       }
-      if (!ok) queues.bury({ source: 'ingest', uploads: [upload], cause: 'the function died' });
+      if (!ok) queues.bury({ source: 'ingest', uploads: [upload], cause: 'the function died', failedAt: clock.now });
       this.events--;
     };
     this.cloud.invoke('ingest', upload.key, (context) => ingest({ ...context, requestId }, upload), settle);
@@ -102,6 +102,7 @@ export class Triggers {
   private deliver(queue: QueueName, message: Queued): void {
     const { clock, dice, queues } = this.cloud;
     const { id, body } = message;
+    const again = message.receives > 1;
     const settle = (ok: boolean): void => {
       // A delete that goes missing is a duplicate by other means.
       if (ok && !dice.strikes('duplicate')) queues.remove(queue, message);
@@ -109,6 +110,7 @@ export class Triggers {
       this.busy[queue]--;
       this.poll(queue);
     };
-    this.cloud.invoke(queue, body, (context) => STEPS[queue](context, { id, body }), settle);
+    if (dice.strikes('throttle')) settle(false);
+    else this.cloud.invoke(queue, body, (context) => STEPS[queue](context, { id, body, again }), settle);
   }
 }

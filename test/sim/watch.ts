@@ -29,6 +29,11 @@ function checkStatus(store: MemoryStore, key: string, status: RunStatus, before?
     assert.ok(status.updatedAt >= before.updatedAt, `${key} went back in time`);
     assert.equal(status.instances, before.instances ?? status.instances, `${key} changed its count of instances`);
   }
+  for (const { index, lifetime, upperBound } of status.searching ?? []) {
+    const old = before?.searching?.find((search) => search.index === index);
+    assert.ok(status.state === 'running' && lifetime <= upperBound, `${key} shows a search that cannot be`);
+    assert.ok(!old || (lifetime >= old.lifetime && upperBound <= old.upperBound), `${key} widened a bracket`);
+  }
   if (status.state !== 'done') return;
   for (const file of [...RUN_FILES, ...(status.files ?? [])]) {
     assert.ok(store.objects.has(key.replace(/status\.json$/, file)), `${key} says done before ${file} is there`);

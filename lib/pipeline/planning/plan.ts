@@ -1,16 +1,17 @@
 import { InputError } from '../../model/input-error.js';
 import type { Entry } from '../../model/problem.js';
 import { type Metered, sendRequests, totalUsage, type Usage } from '../billing.js';
+import { HiddenVersionError } from '../faults.js';
 import { mapAll } from '../parallel.js';
 import type { StoredObject } from '../ports.js';
-import { DAY_MS, RETRY_DAYS } from '../settings.js';
+import { DAY_MS, RETRY_DAYS, SETTLING_MS } from '../settings.js';
 import { type InstanceRange, keys } from '../storage/keys.js';
 import { create, mustRead, read } from '../storage/objects.js';
 import { encodePack, type Output } from '../storage/pack.js';
 import type { Finish, PlannedShard, Rejection, RunPlan, RunRecord, Verdict } from '../storage/records.js';
 import { inputOf } from '../storage/runs.js';
 import { finishedShards } from '../transitions.js';
-import { Planner, refusalOf } from './planner.js';
+import { chooseProbes, Planner, refusalOf } from './planner.js';
 import { type Source, SourceReader } from './source.js';
 
 const REPLACED = 'The input was replaced or deleted before it had been read.';
@@ -71,23 +72,31 @@ async function shardSource(context: Metered, run: string, source: Source): Promi
 /** Reads a run's input into packs. Bad input is an outcome, and only trouble with the cloud is thrown. */
 export async function planInput(
   context: Metered,
-  { run, input }: RunRecord,
-  object: StoredObject | null,
+  { run, input, submittedAt }: RunRecord,
+  inHand?: StoredObject,
 ): Promise<RunPlan | Rejection> {
   const writer = context.requestId;
-  if (object === null || inputOf(input.key, object).fingerprint !== input.fingerprint) {
-    return { writer, error: REPLACED, replaced: true };
-  }
   const since = context.now();
   const reader = new SourceReader(context.store, run);
   try {
+    const object = inHand ?? (await reader.get(input.key, input.version));
+    if (object === null && input.version !== undefined && since - Date.parse(submittedAt) < SETTLING_MS) {
+      throw new HiddenVersionError(input.key);
+    }
+    if (object === null || inputOf(input.key, object).fingerprint !== input.fingerprint) {
+      return { writer, error: REPLACED, replaced: true };
+    }
     const source = await reader.open(input.key, object);
     const planner = await shardSource(context, run, source);
     if (reader.broken !== null) throw reader.broken.error;
-    const shards = planner.shards.map(({ first, end, probes }) => ({ first, end, probes }));
-    const { instances } = planner;
+    const shards = chooseProbes(planner.shards, context.settings).map(({ first, end, probes }) => ({
+      first,
+      end,
+      probes,
+    }));
+    const { flags, barrier, notices } = reader;
     const usage = ingestUsage(context, shards);
-    return { writer, instances, shards, sweep: source.sweep, notices: reader.notices, since, usage };
+    return { writer, instances: planner.instances, shards, sweep: source.sweep, flags, barrier, notices, since, usage };
   } catch (error) {
     if (reader.broken !== null) throw reader.broken.error;
     if (error instanceof InputError) return { writer, error: error.message };
@@ -98,8 +107,8 @@ export async function planInput(
 }
 
 /**
- * Plans the retry of a finished run. A shard without failures is finished at once, with the text it already has.
- * Any other starts from the brackets that were settled, so only its failed instances are searched again.
+ * Plans the retry of a finished run. A shard that was searched to its end is finished at once, with the text it has.
+ * Any other starts from its brackets, so only instances that failed or were stopped are searched further.
  * Null when the old run's files are too close to expiry. `started` is the same for every try, so that they all agree.
  */
 export async function planRetry(context: Metered, run: string, old: string, started: number): Promise<RunPlan | null> {
@@ -110,7 +119,7 @@ export async function planRetry(context: Metered, run: string, old: string, star
   const planned = await mapAll(await finishedShards(store, old), async (shard): Promise<PlannedShard[]> => {
     const verdict = await mustRead<Verdict & Finish>(store, keys.verdict(shard));
     const at = { ...shard, run, round: 0 };
-    if (verdict.digest.counts.failed > 0) {
+    if (verdict.digest.counts.failed > 0 || verdict.stopped) {
       await create(store, keys.verdict(at), { ...fresh, next: 'probe', slots: verdict.slots } satisfies Verdict);
       return [{ first: at.first, end: at.end, probes: verdict.probes, retry: verdict.pack }];
     }

@@ -13,6 +13,8 @@ const HANDLING_SECONDS = { instance: 60e-6, sensor: 2e-6, character: 20e-9 };
 const MANY_SHARDS = 10_000;
 const CROWDED_SHARD_SECONDS = 30;
 const MAX_SHARDS = 40_000;
+/** Each of a round's reports may list every sensor, and the aggregator holds them all. */
+const MAX_REPORTED_SENSORS = 16e6;
 
 /** What an instance, or a shard of them, asks of the pipeline. */
 export interface Load {
@@ -25,6 +27,8 @@ export interface Load {
   stepwise: boolean;
   /** 0 where there is nothing to search. */
   probes: number;
+  /** How many jobs a round could use well, where that is the planner's to choose; else 0. */
+  jobs: number;
 }
 
 export type LoadedShard = InstanceRange & Load;
@@ -45,12 +49,14 @@ export class Planner {
     const handlingSeconds =
       HANDLING_SECONDS.instance + HANDLING_SECONDS.sensor * sensors + HANDLING_SECONDS.character * characters;
     if (problem === null)
-      return { sensors, searchSeconds: 0, handlingSeconds, hard: false, stepwise: false, probes: 0 };
-    const { hard, seconds } = estimateWork(problem);
+      return { sensors, searchSeconds: 0, handlingSeconds, hard: false, stepwise: false, probes: 0, jobs: 0 };
+    const { hard, seconds, jobs: useful } = { jobs: 2, ...estimateWork(problem) };
     const stepwise =
       problem.probeSeconds !== null && problem.probeSeconds < Math.max(seconds, this.sizing.shardSeconds);
-    const probes = problem.probes ?? (hard ? this.sizing.hardProbes : this.sizing.probes);
-    return { sensors, searchSeconds: seconds, handlingSeconds, hard, stepwise, probes };
+    const probes = problem.probes ?? (hard ? 1 : this.sizing.probes);
+    const most = Math.min(LIMITS.probes, Math.floor(MAX_REPORTED_SENSORS / sensors));
+    const jobs = hard && problem.probes === null ? Math.min(useful, most) : 0;
+    return { sensors, searchSeconds: seconds, handlingSeconds, hard, stepwise, probes, jobs };
   }
 
   /** Places the next instance, and says whether it opens a shard. */
@@ -76,6 +82,7 @@ export class Planner {
     last.hard ||= load.hard;
     last.stepwise ||= load.stepwise;
     last.probes = Math.max(last.probes, load.probes);
+    last.jobs = Math.max(last.jobs, load.jobs);
     return false;
   }
 
@@ -163,7 +170,22 @@ function forecast(
   return { usage, jobs, hours: seconds / 3600 };
 }
 
-export function estimatePlan({ shards, instances }: Planner, settings: Settings): Estimate {
+/**
+ * Gives each hard instance its k: the jobs that it can use, as far as they can all run at once and fit the cap on
+ * compute. Jobs that would only wait for each other buy no time.
+ */
+export function chooseProbes(shards: LoadedShard[], settings: Settings): LoadedShard[] {
+  const within = (most: number): LoadedShard[] =>
+    shards.map((shard) => ({ ...shard, probes: Math.max(shard.probes, Math.min(shard.jobs, most)) }));
+  const hard = shards.filter((shard) => shard.hard).length;
+  let most = hard === 0 ? 1 : Math.min(LIMITS.probes, Math.floor(settings.concurrency / hard));
+  while (most > 1 && forecast(within(most), 1, settings).hours > settings.maxRunHours) most--;
+  return within(most);
+}
+
+function estimatePlan(planner: Planner, settings: Settings): Estimate {
+  const { instances } = planner;
+  const shards = chooseProbes(planner.shards, settings);
   const [low, high] = [forecast(shards, 0, settings), forecast(shards, 1, settings)];
   const requests = ({ s3Writes, s3Reads, sqsRequests }: Usage): number => Math.ceil(s3Writes + s3Reads + sqsRequests);
   return {

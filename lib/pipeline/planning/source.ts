@@ -6,15 +6,18 @@ import { LIMITS } from '../../model/limits.js';
 import type { Entry } from '../../model/problem.js';
 import { shown } from '../../model/text.js';
 import { type GeneratedSweep, parseSweep, type StoredSweep } from '../../sweeps/sweep.js';
+import { HiddenVersionError } from '../faults.js';
 import type { Store, StoredObject } from '../ports.js';
 import { keys, PREFIXES } from '../storage/keys.js';
 import { create, mustRead } from '../storage/objects.js';
 import type { Output } from '../storage/pack.js';
-import type { SweepSource } from '../storage/records.js';
+import type { BarrierCopy, SweepSource } from '../storage/records.js';
 import { inputOf } from '../storage/runs.js';
 import type { Input } from '../storage/status.js';
+import { RUNS_ONCE } from '../storage/status.js';
 
-const MAX_NOTICES = 20;
+/** A reader gives at most 20 for a file, and a sweep has two files. */
+const MAX_NOTICES = 50;
 /** No smaller file unpacks to the limit. */
 const SURVEY_BYTES = 200_000;
 const SAMPLE_BYTES = 64 * 1024;
@@ -37,6 +40,8 @@ type Generated = { generated: GeneratedSweep; sweep: SweepSource };
 /** Reads a run's objects, and remembers what is needed to end well: what to close, and whose fault an error is. */
 export class SourceReader {
   readonly notices: string[] = [];
+  flags: InstanceDefaults = {};
+  barrier?: BarrierCopy;
   /** A download that broke. A parser may report it as a damaged file, but it calls for another try. */
   broken: { error: unknown } | null = null;
   private readonly opened: StoredObject[] = [];
@@ -48,10 +53,12 @@ export class SourceReader {
 
   async open(key: string, object: StoredObject): Promise<Source> {
     const defaults = fromMetadata(object.metadata);
+    this.flags = defaults;
     const content = await this.parse(key, object, defaults);
     if (content.kind === 'batch') return { kind: 'batch', deployments: true, entries: content.entries };
     const sweep = { spec: content.spec, defaults };
     const parsed = parseSweep(sweep.spec, defaults);
+    if (parsed.periodSeconds !== null && key.startsWith(PREFIXES.inbox)) this.notice(RUNS_ONCE);
     const output = { kind: 'sweep', deployments: parsed.deployments, sweep } as const;
     if (parsed.from === null) return { ...output, generated: parsed };
     return { ...output, entries: parsed.expand(await this.fleet(parsed)) };
@@ -91,7 +98,7 @@ export class SourceReader {
     }
   }
 
-  private async get(key: string, version?: string): Promise<StoredObject | null> {
+  async get(key: string, version?: string): Promise<StoredObject | null> {
     const object = await this.store.get(key, { version });
     if (object !== null) this.opened.push(object);
     return object;
@@ -108,6 +115,7 @@ export class SourceReader {
     await create(this.store, keys.fleet(this.run), inputOf(from, current));
     const pinned = await mustRead<Input>(this.store, keys.fleet(this.run));
     const object = await this.get(from, pinned.version);
+    if (object === null && pinned.version !== undefined) throw new HiddenVersionError(from);
     if (object === null || inputOf(from, object).fingerprint !== pinned.fingerprint) {
       throw new InputError(`${subject}, which changed while it was being read. Run \`picket retry\`.`);
     }

@@ -20,6 +20,8 @@ const SECOND_CHANCES = 1;
 const MAX_STRIKES = 5;
 
 export const SEE_LOGS = 'See the logs, then run `picket retry`.';
+/** Causes that a smaller file would avoid. */
+const TOO_LARGE = /memory|time ?out|timed out|signal: killed|never finished/i;
 
 /** Ends a run that cannot go on, whatever it has come to. */
 export async function giveUpRun(context: Context, run: string, why: string): Promise<void> {
@@ -29,7 +31,8 @@ export async function giveUpRun(context: Context, run: string, why: string): Pro
 
 /** Rejects a run whose input ingest keeps failing on, unless a plan gets in first. */
 export async function giveUpInput(context: Context, record: RunRecord, cause: string): Promise<void> {
-  const error = `Reading the input failed each time (${cause}). Split it into smaller files, or run \`picket retry\`.`;
+  const mend = TOO_LARGE.test(cause) ? 'Split it into smaller files, or run `picket retry`.' : SEE_LOGS;
+  const error = `Reading the input failed each time (${cause}). ${mend}`;
   const rejection = { writer: context.requestId, error };
   const outcome = await commit<RunPlan | Rejection>(context.store, keys.plan(record.run), rejection);
   if ('error' in outcome) await afterPlan(context, record, outcome);

@@ -34,6 +34,8 @@ export interface Pending {
   queue: QueueName;
   /** When its shard last moved. */
   since: number;
+  /** The round, if it is probes that are awaited. */
+  probing?: Round;
   resend(): Promise<void>;
   giveUp(): Promise<void>;
 }
@@ -61,7 +63,7 @@ async function pendingOf(context: Context, shard: Round, after: number, finished
   const waiting = (queue: QueueName, resend: Pending['resend'], giveUp?: Pending['giveUp']): Pending[] => {
     const name = `${rangeName(at)}-${String(at.round).padStart(5, '0')}-${queue}`;
     giveUp ??= () => giveUpRound(context, at, context.requestId, LOST);
-    return [{ name, queue, since, resend, giveUp }];
+    return [{ name, queue, since, probing: queue === 'probe' ? at : undefined, resend, giveUp }];
   };
   if (verdict?.next === 'finish') {
     const mark = (): Promise<void> => afterVerdict(context, before, verdict);

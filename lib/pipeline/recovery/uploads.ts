@@ -2,7 +2,7 @@ import { forEachInTime } from '../faults.js';
 import type { Context, ListedObject } from '../ports.js';
 import { DAY_MS } from '../settings.js';
 import { keys, PREFIXES } from '../storage/keys.js';
-import { encode, read } from '../storage/objects.js';
+import { encode, read, SHARED_VERSION } from '../storage/objects.js';
 import { openRun, readRequest, recordOf, refreshLatest, requestRun } from '../storage/runs.js';
 import { readStatus } from '../storage/status.js';
 
@@ -44,7 +44,7 @@ export async function recoverUploads(context: Context): Promise<void> {
   const checkedUpTo = missed === undefined ? until : Math.max(from, missed.modified);
   // An idle bucket writes the cursor once a day, which keeps it from expiring.
   if (recent.length > 0 || until - from > DAY_MS)
-    await store.put(keys.cursor, encode({ checkedUpTo } satisfies Cursor));
+    await store.put(keys.cursor, encode({ checkedUpTo } satisfies Cursor, SHARED_VERSION));
 }
 
 /** Opens the run of a request whose event never came, for recovery to find, and clears the requests of ended runs. */
@@ -52,7 +52,7 @@ export async function recoverRequests(context: Context): Promise<void> {
   const { store } = context;
   await forEachInTime(context, store.list(PREFIXES.requests), async ({ key, modified }) => {
     if (context.now() - modified < 1000 * context.settings.stallSeconds) return;
-    const record = await readRequest(context, key);
+    const record = await readRequest(context, { key });
     if (record === null) return;
     const status = await readStatus(store, record.input.key, record.run);
     if (status === null) await openRun(context, record);

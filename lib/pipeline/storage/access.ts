@@ -42,10 +42,10 @@ export const ACCESS: Record<FunctionName | 'user', Access> = {
     recovers: true,
   },
   user: {
-    read: [inbox, sweeps, fleets, results, scheduled],
+    read: [inbox, sweeps, fleets, results, scheduled, open, requests, cancels],
     write: [inbox, sweeps, fleets, requests, cancels],
-    list: [inbox, sweeps, fleets, results, scheduled],
-    delete: [],
+    list: [inbox, sweeps, fleets, results, scheduled, open, requests],
+    delete: [sweeps],
     send: [],
     recovers: false,
   },

@@ -12,13 +12,14 @@ export const PREFIXES = {
   open: 'work/open/',
   /** An object here asks ingest to start a run: a retry, a due sweep or an upload that was missed. */
   requests: 'work/requests/',
+  /** An object here stops a run. */
   cancels: 'work/cancels/',
   runs: 'work/runs/',
   recovery: 'work/recovery/',
 } as const;
 
 /** A new object under one of these must invoke ingest. */
-export const INGEST_TRIGGERS = [PREFIXES.inbox, PREFIXES.requests] as const;
+export const INGEST_TRIGGERS = [PREFIXES.inbox, PREFIXES.requests, PREFIXES.cancels] as const;
 
 /** The instances from `first` up to but not including `end`, counted from 0 in input order. */
 export interface InstanceRange {
@@ -26,7 +27,11 @@ export interface InstanceRange {
   end: number;
 }
 
-/** Leaves room for the run's id and a file name within S3's 1,024 bytes. */
+/** How the copy of a run's barrier file is named among its files, before the extension. */
+export const BARRIER_FILE = 'input-barrier';
+
+export const MAX_KEY_BYTES = 1024;
+/** Leaves room in a key for the run's id and a file name. */
 const MAX_NAME_BYTES = 960;
 
 export function shortHash(...parts: unknown[]): string {
@@ -39,6 +44,11 @@ export function folderOf(inputKey: string): string {
   const name = nameOf(inputKey);
   if (Buffer.byteLength(name) <= MAX_NAME_BYTES) return `${root}${name}/`;
   return `${root}${[...name].slice(0, 200).join('')}~${shortHash(name)}/`;
+}
+
+/** What the commands call an input. The same name may be in `inbox/` and on the schedule, so the latter keeps its prefix. */
+export function labelOf(inputKey: string): string {
+  return inputKey.startsWith(PREFIXES.sweeps) ? inputKey : nameOf(inputKey);
 }
 
 export function nameOf(inputKey: string): string {
@@ -66,12 +76,15 @@ export const keys = {
   attempt: (run: string, step: string, attempt: number): string => `${keys.attempts(run, step)}${pad(attempt, 2)}`,
 
   fleet: (run: string): string => `${runRoot(run)}fleet`,
+  barrier: (run: string, key: string): string => `${runRoot(run)}barriers/${shortHash(key)}`,
+  redelivery: (run: string, job: string): string => `${runRoot(run)}redeliveries/${job}`,
   plan: (run: string): string => `${runRoot(run)}plan`,
   assembly: (run: string): string => `${runRoot(run)}assembly`,
   pack: (pack: ShardName): string => `${runRoot(pack.run)}packs/${rangeName(pack)}`,
   shard: (shard: ShardName): string => `${runRoot(shard.run)}shards/${rangeName(shard)}/`,
   round: (at: RoundName): string => `${keys.shard(at)}${pad(at.round, 5)}/`,
   report: (at: RoundName, probe: number): string => `${keys.round(at)}report-${pad(probe, 2)}`,
+  throttles: (at: RoundName, job: string): string => `${keys.round(at)}throttled-${job}/`,
   ready: (at: RoundName): string => `${keys.round(at)}ready`,
   verdict: (at: RoundName): string => `${keys.round(at)}verdict`,
   text: (at: ShardName, requestId: string): string =>

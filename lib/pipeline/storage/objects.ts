@@ -1,25 +1,42 @@
 import type { Store, StoredObject } from '../ports.js';
+import { PREFIXES } from './keys.js';
 
-/** The version of everything that the pipeline stores or sends. */
-export const STORED_VERSION = 1;
+/** The version of a run's own objects, under `work/runs/`. Version 2 added sites, plan files and stopped searches. */
+export const STORED_VERSION = 2;
+/** The version of all else: what users' programs read or write, and queue messages. These have only gained fields. */
+export const SHARED_VERSION = 1;
+
+const versionAt = (key: string): number => (key.startsWith(PREFIXES.runs) ? STORED_VERSION : SHARED_VERSION);
 
 /** A release reads its own version and every earlier one. */
-export function isReadable(version: unknown): boolean {
-  return typeof version === 'number' && Number.isInteger(version) && version >= 1 && version <= STORED_VERSION;
+export function isReadable(version: unknown, newest: number): boolean {
+  return typeof version === 'number' && Number.isInteger(version) && version >= 1 && version <= newest;
 }
 
 /** Refuses what a later release wrote, rather than misread it. */
-export function checkVersion(value: unknown, what: string): void {
+export function checkVersion(value: unknown, what: string, newest = STORED_VERSION): void {
   const found = (value as { formatVersion?: unknown } | null)?.formatVersion;
-  if (!isReadable(found)) {
-    throw new Error(
-      `${what} has format version ${found}, and this picket reads up to ${STORED_VERSION}; upgrade picket`,
-    );
+  if (!isReadable(found, newest)) {
+    throw new Error(`${what} has format version ${found}, and this picket reads up to ${newest}; upgrade picket`);
   }
 }
 
-export function encode(value: object, indent?: number): Uint8Array {
-  return Buffer.from(`${JSON.stringify({ formatVersion: STORED_VERSION, ...value }, null, indent)}\n`);
+export function encode(value: object, formatVersion = STORED_VERSION, indent?: number): Uint8Array {
+  // The value may be a copy of an older object, with that object's version.
+  const stamped = Object.assign({ formatVersion }, value, { formatVersion });
+  return Buffer.from(`${JSON.stringify(stamped, null, indent)}\n`);
+}
+
+/** Writes status.json or latest.json, unless it has changed since `seen` was read. */
+export async function publish(
+  store: Store,
+  key: string,
+  value: object,
+  seen: Tagged<unknown> | null,
+): Promise<boolean> {
+  const condition = seen === null ? { ifAbsent: true } : { ifMatch: seen.etag };
+  const bytes = encode(value, SHARED_VERSION, 2);
+  return (await store.put(key, bytes, { ...condition, contentType: 'application/json' })) !== null;
 }
 
 export async function readAll(object: StoredObject): Promise<Buffer> {
@@ -42,7 +59,7 @@ export async function readTagged<T>(store: Store, key: string): Promise<Tagged<T
   const object = await store.get(key);
   if (object === null) return null;
   const value: unknown = JSON.parse((await readAll(object)).toString());
-  checkVersion(value, key);
+  checkVersion(value, key, versionAt(key));
   return { value: value as T, etag: object.etag, modified: object.modified };
 }
 
@@ -63,7 +80,7 @@ export async function exists(store: Store, key: string): Promise<boolean> {
 
 /** A create-only write. False says that the key was taken, perhaps by this very write. */
 export async function create(store: Store, key: string, value: object): Promise<boolean> {
-  return (await store.put(key, encode(value), { ifAbsent: true })) !== null;
+  return (await store.put(key, encode(value, versionAt(key)), { ifAbsent: true })) !== null;
 }
 
 /** The object that ends a step. Its writer, and nobody else, sends what follows. */

@@ -2,10 +2,10 @@ import type { InstanceDefaults } from '../../formats/defaults.js';
 import type { Digest } from '../../report/digest.js';
 import type { Bracket } from '../../solver/search.js';
 import type { Usage } from '../billing.js';
-import type { Store } from '../ports.js';
-import { type InstanceRange, keys } from './keys.js';
-import { type Commit, checkVersion, mustRead, STORED_VERSION } from './objects.js';
-import type { Input } from './status.js';
+import type { Delivery, Store } from '../ports.js';
+import { type InstanceRange, keys, shortHash } from './keys.js';
+import { type Commit, checkVersion, create, mustRead, SHARED_VERSION } from './objects.js';
+import type { Input, Search } from './status.js';
 
 /** What defines a run. It is stored as the run's entry under `work/open/`, and in each request to start it. */
 export interface RunRecord {
@@ -27,12 +27,21 @@ export interface PlannedShard extends InstanceRange {
   retry?: PackName;
 }
 
+/** The barrier file as a run read it. */
+export interface BarrierCopy {
+  key: string;
+  /** Its name among the run's files. */
+  name: string;
+}
+
 /** The commit of ingest, for a run that goes ahead. */
 export interface RunPlan extends Commit {
   instances: number;
   /** The shards that have work to do. */
   shards: PlannedShard[];
   sweep?: SweepSource;
+  flags?: InstanceDefaults;
+  barrier?: BarrierCopy;
   notices: string[];
   /** When the oldest file that this run relies on was written. */
   since: number;
@@ -63,14 +72,27 @@ export interface ShardState {
   usage: Usage;
 }
 
-/** A shard's lines of results.jsonl, summary.csv and deployments.csv, one after the other in one object. */
+/** A shard's part of each of the run's files, one after the other in one object. */
 export interface ShardText {
   key: string;
+  /** Version 1 has only the first three. */
   lengths: number[];
+  /** Absent where its CSV rows may have only the columns of version 1. */
+  wide?: boolean;
 }
 
-export type Finish = { next: 'finish'; text: ShardText; digest: Digest; pack: PackName; probes: number };
-export type Next = { next: 'probe' } | { next: 'halve' } | { next: 'abandon'; cause: string } | Finish;
+export interface Finish {
+  next: 'finish';
+  text: ShardText;
+  digest: Digest;
+  pack: PackName;
+  probes: number;
+  /** How many results are `feasible` only because a cancel stopped their search. */
+  stopped?: number;
+}
+
+export type Next =
+  { next: 'probe'; searching?: Search[] } | { next: 'halve' } | { next: 'abandon'; cause: string } | Finish;
 
 /**
  * The commit of a round. The aggregator and recovery compete for this one key,
@@ -113,16 +135,36 @@ export interface Round extends InstanceRange {
 }
 
 export type ProbeMessage = { type: 'probe'; at: Round; probe: number };
-export type AggregateMessage = { type: 'aggregate'; at: Round } | { type: 'assemble'; run: string };
+/** `early` asks for the verdict of a cancelled run's round without waiting for its probes. */
+export type AggregateMessage = { type: 'aggregate'; at: Round; early?: true } | { type: 'assemble'; run: string };
 export type Message = ProbeMessage | AggregateMessage;
 
 export function encodeMessage(message: Message): string {
-  return JSON.stringify({ formatVersion: STORED_VERSION, ...message });
+  return JSON.stringify({ formatVersion: SHARED_VERSION, ...message });
 }
 
 export function decodeMessage(body: string): Message {
   const message = JSON.parse(body) as Message;
-  checkVersion(message, 'A queue message');
+  checkVersion(message, 'A queue message', SHARED_VERSION);
+  return message;
+}
+
+export function runOfJob(message: Message): string {
+  return message.type === 'assemble' ? message.run : message.at.run;
+}
+
+/** Where a job notes that it has started on a later delivery. */
+export function redeliveryKey(message: Message): string {
+  return keys.redelivery(runOfJob(message), shortHash(message));
+}
+
+/**
+ * Reads a job's message. One that comes again leaves a mark, because SQS counts a delivery that Lambda throttled like
+ * one that crashed, and recovery must tell them apart. A first delivery, which is nearly always the last, is spared it.
+ */
+export async function receiveJob(store: Store, { body, again }: Delivery): Promise<Message> {
+  const message = decodeMessage(body);
+  if (again) await create(store, redeliveryKey(message), {});
   return message;
 }
 

@@ -1,8 +1,9 @@
-import type { Context, ObjectInfo, Store } from '../ports.js';
+import { HiddenVersionError } from '../faults.js';
+import type { Context, ObjectInfo, Store, StoredObject, Upload } from '../ports.js';
 import { keys, nameOf, PREFIXES, shortHash } from './keys.js';
-import { create, encode, isReadable, readAll, readTagged } from './objects.js';
+import { create, isReadable, publish, readAll, readTagged, SHARED_VERSION } from './objects.js';
 import type { Rejection, RunRecord } from './records.js';
-import { advanceStatus, type Input, JSON_TYPE, type RunStatus, readStatus } from './status.js';
+import { advanceStatus, type Input, type RunStatus, readStatus } from './status.js';
 
 /** The content of latest.json. */
 export interface Latest extends Pick<RunStatus, 'run' | 'state'> {
@@ -38,6 +39,12 @@ export async function recordOf(store: Store, key: string, object: ObjectInfo): P
   return { run: (await runOf(store, input)).run, input, submittedAt: new Date(object.modified).toISOString() };
 }
 
+/** The run of a spec under `sweeps/` for the period that holds `now`. Periods count from 1970-01-01 UTC. */
+export function scheduledRecord(input: Input, periodSeconds: number, now: number): RunRecord {
+  const run = shortHash(input.fingerprint, Math.floor(now / (1000 * periodSeconds)));
+  return { run, input, submittedAt: new Date(now).toISOString() };
+}
+
 /** Follows a run's retries to the last. One that was rejected does not hide results. */
 export async function lastRetry(store: Store, key: string, run: string): Promise<RunStatus | null> {
   let best: RunStatus | null = null;
@@ -69,8 +76,7 @@ export async function refreshLatest(store: Store, key: string, run: string): Pro
     const newest = await newestRun(store, key, shown === null ? [run] : [shown.value.run, run]);
     if (newest === null || (newest.run === shown?.value.run && newest.state === shown.value.state)) return;
     const latest: Latest = { run: newest.run, state: newest.state, revision: (shown?.value.revision ?? 0) + 1 };
-    const condition = shown === null ? { ifAbsent: true } : { ifMatch: shown.etag };
-    await store.put(keys.latest(key), encode(latest, 2), { ...condition, contentType: JSON_TYPE });
+    await publish(store, keys.latest(key), latest, shown);
   }
   throw new Error(`latest.json of run ${run} kept changing under ${MAX_RACES} attempts to write it`);
 }
@@ -93,7 +99,7 @@ export async function openRun({ store, monitor, now }: Context, record: RunRecor
     finished: 0,
     revision: 1,
   };
-  if (await store.put(keys.status(input.key, run), encode(status, 2), { ifAbsent: true, contentType: JSON_TYPE })) {
+  if (await publish(store, keys.status(input.key, run), status, null)) {
     monitor.count('RunsStarted', 1);
     monitor.info('Run started', { run, key: input.key });
   } else if ((await readStatus(store, input.key, run))?.state !== 'running') {
@@ -112,7 +118,7 @@ export async function closeRun(store: Store, { run, input }: RunRecord): Promise
 export async function endRun(context: Context, record: RunRecord, ending: Partial<RunStatus>): Promise<void> {
   const { store, monitor } = context;
   const now = context.now();
-  const changes = { ...ending, finishedAt: new Date(now).toISOString() };
+  const changes = { ...ending, searching: undefined, finishedAt: new Date(now).toISOString() };
   if (await advanceStatus(store, record.input.key, record.run, now, () => changes)) {
     monitor.count(ending.state === 'done' ? 'RunsDone' : 'RunsRejected', 1);
     monitor.info('Run ended', { run: record.run, state: ending.state, counts: ending.counts, error: ending.error });
@@ -130,7 +136,7 @@ export function rejectRun(context: Context, record: RunRecord, why: Omit<Rejecti
 }
 
 const MAX_REQUEST_BYTES = 16_384;
-const ID = /^[0-9a-f]{20}$/;
+export const RUN_ID = /^[0-9a-f]{20}$/;
 
 /** Asks ingest to start a run. The object is both the trigger and the proof that this attempt was made only once. */
 export function requestRun(store: Store, record: RunRecord, attempt: number): Promise<boolean> {
@@ -144,29 +150,35 @@ export function attemptOf(requestKey: string): number {
 function isRequest(key: string, value: Partial<RunRecord> & { formatVersion?: unknown }): value is RunRecord {
   const { formatVersion, run, input, submittedAt, retryOf } = value;
   return (
-    isReadable(formatVersion) &&
+    isReadable(formatVersion, SHARED_VERSION) &&
     typeof run === 'string' &&
-    ID.test(run) &&
+    RUN_ID.test(run) &&
     key === keys.request(run, attemptOf(key)) &&
-    (retryOf === undefined || ID.test(retryOf)) &&
+    (retryOf === undefined || RUN_ID.test(retryOf)) &&
     typeof submittedAt === 'string' &&
     typeof input?.key === 'string' &&
     (input.key.startsWith(PREFIXES.inbox) || input.key.startsWith(PREFIXES.sweeps))
   );
 }
 
-/** Users may write requests, so one that is not well formed is passed over rather than retried. */
-export async function readRequest({ store, monitor }: Context, key: string): Promise<RunRecord | null> {
-  const object = await store.get(key);
-  if (object === null) return null;
+/** Null for an object that is no request. Users may write requests, so one need not be well formed. */
+export async function parseRequest(key: string, object: StoredObject): Promise<RunRecord | null> {
   const text = object.size <= MAX_REQUEST_BYTES ? (await readAll(object)).toString() : '';
   object.close();
   try {
     const value = JSON.parse(text);
-    if (isRequest(key, value)) return value;
+    return isRequest(key, value) ? value : null;
   } catch {
-    // Reported below, like any other object that is no request.
+    return null;
   }
-  monitor.warn('Ignored an object that is not a request', { key });
-  return null;
+}
+
+/** Passes over a request that is gone or malformed, since no retry would help. */
+export async function readRequest({ store, monitor }: Context, { key, version }: Upload): Promise<RunRecord | null> {
+  const object = await store.get(key, { version });
+  if (object === null && version !== undefined) throw new HiddenVersionError(key);
+  if (object === null) return null;
+  const record = await parseRequest(key, object);
+  if (record === null) monitor.warn('Ignored an object that is not a request', { key });
+  return record;
 }

@@ -1,8 +1,9 @@
+import type { InstanceDefaults } from '../../formats/defaults.js';
 import type { Status } from '../../model/result.js';
 import type { Usage } from '../billing.js';
 import type { Store } from '../ports.js';
 import { keys } from './keys.js';
-import { encode, read, readTagged } from './objects.js';
+import { publish, read, readTagged } from './objects.js';
 
 export type Counts = Record<Status, number>;
 
@@ -14,6 +15,23 @@ export interface Input {
   /** A hash of the key, the version (else the ETag) and the options in the metadata. */
   fingerprint: string;
 }
+
+/** How far the search for a hard instance has come. */
+export interface Search {
+  /** The instance's place in the run, from 0. */
+  index: number;
+  id: string;
+  /** Of the best deployment so far; 0 before there is one. */
+  lifetime: number;
+  upperBound: number;
+  /** How far the bound is above the lifetime, as a fraction of it; null before there is a deployment. */
+  gap: number | null;
+  /** The lifetime's unit, where the input gives one. */
+  unit?: string;
+}
+
+/** status.json shows this many searches at once, so that few jobs compete to write it. */
+export const MAX_SEARCHES = 10;
 
 /** A run's status.json. Times are ISO 8601. */
 export interface RunStatus {
@@ -34,13 +52,19 @@ export interface RunStatus {
   instances: number | null;
   /** How many instances have their result. */
   finished: number;
+  /** Some of the hard instances that are being searched; only while the run is `running`. */
+  searching?: Search[];
   /** By status; present once the run is `done`. */
   counts?: Counts;
   /** The files beside this one; present once the run is `done`. */
   files?: string[];
-  /** Remarks on the input, such as columns that were ignored. */
+  /** The flags that the input was read with. */
+  flags?: InstanceDefaults;
+  /** How the input was read, and what in it was ignored. */
   notices?: string[];
   cancelled?: boolean;
+  /** How many results are `feasible` only because a cancel stopped their search. */
+  stopped?: number;
   /** Why the run was `rejected`. */
   error?: string;
   /** The run was rejected only because its input changed before it had been read. */
@@ -51,7 +75,9 @@ export interface RunStatus {
   revision: number;
 }
 
-export const JSON_TYPE = 'application/json';
+/** The notice for a spec in the inbox that has a period. */
+export const RUNS_ONCE = 'This sweep runs once, whatever its "every". To repeat it, use `picket schedule add`.';
+
 const MAX_RACES = 50;
 
 type Change = Partial<RunStatus> | null;
@@ -80,7 +106,7 @@ export async function advanceStatus(
     // The writer that came between may have read a later time.
     const updatedAt = new Date(Math.max(now, Date.parse(current.value.updatedAt))).toISOString();
     const next = { ...current.value, ...changes, updatedAt, revision: current.value.revision + 1 };
-    if (await store.put(key, encode(next, 2), { ifMatch: current.etag, contentType: JSON_TYPE })) return true;
+    if (await publish(store, key, next, current)) return true;
   }
   throw new Error(`${key} kept changing under ${MAX_RACES} attempts to write it`);
 }
