@@ -1,21 +1,40 @@
 // The package's main export. It loads no AWS code and touches no files.
 import { readClaim } from './formats/results/schema.js';
 import { InputError } from './model/input-error.js';
-import type { Instance } from './model/instance.js';
+import type { Instance, MixedFleet, Site } from './model/instance.js';
 import type { Entry, Problem } from './model/problem.js';
-import { type PlacedSensor, placeSensors, type Result, toResult, unanswered } from './model/result.js';
+import {
+  type ByStatus,
+  type PlacedSensor,
+  type PlacedSiteSensor,
+  placeSensors,
+  type Result,
+  type SiteResult,
+  toResult,
+  unanswered,
+} from './model/result.js';
 import { isRecord, shown } from './model/text.js';
 import { toEntry } from './model/validate.js';
 import { type Audit, auditClaim } from './solver/audit.js';
 import { decideProblem } from './solver/decide.js';
 import { type SolveHooks, solveProblem } from './solver/solve.js';
 
-export type { Instance, Sensor } from './model/instance.js';
-export type { Method, PlacedSensor, Result, Status } from './model/result.js';
+export type { Instance, MixedFleet, Sensor, Site, SiteSensor } from './model/instance.js';
+export type { Units } from './model/problem.js';
+export type {
+  ByStatus,
+  Certificate,
+  Method,
+  PlacedSensor,
+  PlacedSiteSensor,
+  Result,
+  SiteResult,
+  Status,
+} from './model/result.js';
 export type { Audit };
 export { InputError };
 
-const SETTINGS = ['tolerance', 'epsilon', 'timeLimit', 'seed'] as const;
+const SETTINGS = ['tolerance', 'epsilon', 'timeLimit', 'seed', 'certify'] as const;
 
 /** Each setting applies where the instance has none of its own, as the command's flags do. */
 export type Settings = Pick<Instance, (typeof SETTINGS)[number]>;
@@ -23,26 +42,35 @@ export type Settings = Pick<Instance, (typeof SETTINGS)[number]>;
 export interface SolveOptions extends Settings, SolveHooks {}
 
 /** `undecided` means that an NP-hard instance reached its time limit. */
-export type Decision = { answer: 'yes'; sensors: PlacedSensor[] } | { answer: 'no' | 'undecided'; sensors?: undefined };
+export type Decision<Placed = PlacedSensor> =
+  { answer: 'yes'; sensors: Placed[] } | { answer: 'no' | 'undecided'; sensors?: undefined };
 
-function read(instance: Instance, options: SolveOptions): Entry {
+/** An instance on the plain line. */
+type Line = MixedFleet & { barrier?: undefined };
+
+function read(instance: MixedFleet | Site, options: SolveOptions): Entry {
   const known: readonly string[] = [...SETTINGS, 'onProgress'];
   const stranger = Object.keys(options).find((name) => !known.includes(name));
   if (stranger !== undefined) throw new InputError(`${shown(stranger)} is not an option; use ${known.join(', ')}.`);
   if (!isRecord(instance)) return toEntry(instance);
-  const filled = { ...instance };
+  const filled: Record<string, unknown> = { ...instance };
   for (const name of SETTINGS) if (options[name] !== undefined) filled[name] ??= options[name];
   return toEntry(filled);
 }
 
-function problemOf(instance: Instance, settings: Settings): Problem {
+function problemOf(instance: MixedFleet | Site, settings: Settings): Problem {
   const entry = read(instance, settings);
   if (entry.problem === null) throw new InputError(entry.error);
   return entry.problem;
 }
 
 /** Finds the longest lifetime and a verified deployment. A malformed instance gives the status `invalid`. */
-export function solve(instance: Instance, options: SolveOptions = {}): Result {
+export function solve(instance: Line, options?: SolveOptions): ByStatus<Result>;
+export function solve(instance: Site, options?: SolveOptions): ByStatus<SiteResult>;
+export function solve(instance: MixedFleet | Site, options?: SolveOptions): ByStatus<Result> | ByStatus<SiteResult>;
+// `Parameters` and `ReturnType` go by the last signature.
+export function solve(instance: Instance, options?: SolveOptions): Result;
+export function solve(instance: MixedFleet | Site, options: SolveOptions = {}): Result | SiteResult {
   const entry = read(instance, options);
   if (entry.problem === null) return toResult(null, unanswered(entry.id, 'invalid', entry.error));
   return toResult(entry.problem, solveProblem(entry.problem, options));
@@ -52,7 +80,19 @@ export function solve(instance: Instance, options: SolveOptions = {}): Result {
  * Decides whether the barrier can be watched for `lifetime`. A yes comes with a verified deployment; a no is proven.
  * @throws InputError if the instance is malformed or the lifetime is not above 0.
  */
-export function decide(instance: Instance, lifetime: number, settings: Settings = {}): Decision {
+export function decide(instance: Line, lifetime: number, settings?: Settings): Decision;
+export function decide(instance: Site, lifetime: number, settings?: Settings): Decision<PlacedSiteSensor>;
+export function decide(
+  instance: MixedFleet | Site,
+  lifetime: number,
+  settings?: Settings,
+): Decision<PlacedSensor | PlacedSiteSensor>;
+export function decide(instance: Instance, lifetime: number, settings?: Settings): Decision;
+export function decide(
+  instance: MixedFleet | Site,
+  lifetime: number,
+  settings: Settings = {},
+): Decision<PlacedSensor | PlacedSiteSensor> {
   if (typeof lifetime !== 'number' || !(lifetime > 0)) {
     throw new InputError(`The lifetime is ${shown(lifetime)}; give a number above 0.`);
   }
@@ -65,7 +105,9 @@ export function decide(instance: Instance, lifetime: number, settings: Settings 
  * Checks a result against its instance, trusting nothing in it.
  * @throws InputError if the instance is malformed.
  */
-export function verify(instance: Instance, result: unknown, settings: Settings = {}): Audit {
+export function verify(instance: MixedFleet | Site, result: unknown, settings?: Settings): Audit;
+export function verify(instance: Instance, result: unknown, settings?: Settings): Audit;
+export function verify(instance: MixedFleet | Site, result: unknown, settings: Settings = {}): Audit {
   const problem = problemOf(instance, settings);
   return auditClaim(problem, readClaim(problem, result));
 }

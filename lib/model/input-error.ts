@@ -1,5 +1,4 @@
-import { type Field, flagName, SETTING_NAMES } from './fields.js';
-import { lookalike, recognise } from './names.js';
+import { type Field, flagName, lookalike, recognise, SETTING_NAMES } from './fields.js';
 import { shown } from './text.js';
 
 /** A fault in what the user gave. The message names the place, the cause and the mend, and is shown as it is. */
@@ -21,6 +20,8 @@ export interface Where {
   tidySensor?: (sensor: Record<string, unknown>, index: number) => Record<string, unknown>;
   /** Hears of each field that is ignored. */
   onExtra?: (name: string) => void;
+  /** Hears, in a whole sentence, of anything else that is ignored or assumed. */
+  notice?: (text: string) => void;
 }
 
 /** A list too long to hold as objects, made a slice at a time. */
@@ -60,10 +61,16 @@ export function missingSetting(where: Where, name: string, field: Field): InputE
 export function objection(name: string, holder: Record<string, unknown>, fields: readonly string[]): string | null {
   const known = recognise(name, fields);
   if (known !== null && known.rank > 0 && (known.field === 'id' || holder[known.field] !== undefined)) return null;
+  // On a sensor, "a" and "c" could mean anything.
+  const isSensor = !fields.includes('sensors');
+  if (isSensor && /^[ac]$/i.test(name)) return null;
   const meant = known?.field ?? lookalike(name, fields);
   if (meant !== null) return `is not a known field. Did you mean "${meant}"?`;
-  if (fields.includes('sensors')) {
+  if (!isSensor) {
     return name === 'radius' || name === 'battery' ? 'belongs to a sensor. Give it on every sensor.' : null;
   }
-  return (SETTING_NAMES as string[]).includes(name) ? 'belongs to the instance. Move it next to "sensors".' : null;
+  // A sensor's "coverage" is more likely its range than a setting gone astray.
+  return name !== 'coverage' && (SETTING_NAMES as string[]).includes(name)
+    ? 'belongs to the instance. Move it next to "sensors".'
+    : null;
 }

@@ -1,9 +1,36 @@
 /**
+ * A barrier's lines in the plane. Line k has the vertices from `starts[k]` up to `starts[k + 1]`, at least two and none
+ * the same as the one before it. A ring's last vertex is its first.
+ */
+export interface Barrier {
+  x: Float64Array;
+  y: Float64Array;
+  starts: Uint32Array;
+}
+
+/** Where a site lies on WGS84. Its plane is the azimuthal equidistant one about the centre: x east, y north, in metres. */
+export interface Globe {
+  /** `[lon, lat]`. */
+  centre: [number, number];
+  /** The barrier's vertices as they were given, one for each in the plane. */
+  lon: Float64Array;
+  lat: Float64Array;
+}
+
+/** The units of an instance's figures, as far as they are known. */
+export interface Units {
+  length?: string;
+  energy?: string;
+  time?: string;
+}
+
+/**
  * A validated instance in the user's units, one typed array per sensor field.
  * Everything past the readers works on this form; sensors keep their input order.
  */
 export interface Problem {
   id: string;
+  /** Of a site, that of all its lines together. */
   length: number;
   /** Energy per unit of distance; Infinity stands for "static". */
   moveCost: number;
@@ -13,7 +40,7 @@ export interface Problem {
   order: 'free' | 'given' | Uint32Array;
   x: Float64Array;
   battery: Float64Array;
-  /** Null when the radii are variable. */
+  /** Null when every radius is variable. In a mixed fleet 0 marks one that is. */
   radius: Float64Array | null;
   /** Null when every sensor is named by its position. */
   sensorIds: string[] | null;
@@ -28,6 +55,41 @@ export interface Problem {
   /** Null leaves the choice to the planner. */
   probes: number | null;
   probeSeconds: number | null;
+
+  /** Makes it a site, whose order is free. */
+  barrier?: Barrier;
+  /** Present exactly on a site. */
+  y?: Float64Array;
+  /** Present with `lons` and `lats`, the starts as they were given. `x` and `y` are then their projections. */
+  globe?: Globe;
+  lons?: Float64Array;
+  lats?: Float64Array;
+  /** A constant draw while on; absent for 0. */
+  sensePower?: number;
+  /** The most that a variable radius may be; absent for no cap. A sensor's cap is never below its fixed radius. */
+  maxRadius?: number;
+  /** Each of these four is present only if sensors differ in it, and then replaces the instance's single value. */
+  moveCosts?: Float64Array;
+  senseCosts?: Float64Array;
+  sensePowers?: Float64Array;
+  /** Infinity for no cap. */
+  maxRadii?: Float64Array;
+  /** Full batteries, never below `battery`; NaN where unknown. */
+  capacities?: Float64Array;
+  /** How many sensors must watch each point at once; absent for 1. */
+  coverage?: number;
+  certify?: boolean;
+  units?: Units;
+}
+
+/** Where each sensor stands and how far it senses, in input order and the user's units. */
+export interface Deployment {
+  /** On a site, the distance along the sensor's line; 0 without one. */
+  y: Float64Array;
+  /** 0 for a sensor that is off. */
+  radius: Float64Array;
+  /** On a site, the line on which it stands; -1 for a post and for a sensor that is off, which stay at their starts. */
+  line?: Int32Array;
 }
 
 /** The arrays that hold one number for each sensor. */
@@ -80,4 +142,46 @@ export function setField<Key extends keyof Problem>(problem: Problem, key: Key, 
 /** The id of the sensor at `index`, which defaults to its position from 1. */
 export function sensorId(problem: Problem, index: number): string {
   return problem.sensorIds === null ? String(index + 1) : problem.sensorIds[index];
+}
+
+/** Infinity for a post. */
+export function moveCostOf(problem: Problem, index: number): number {
+  return problem.moveCosts === undefined ? problem.moveCost : problem.moveCosts[index];
+}
+
+export function isPost(problem: Problem, index: number): boolean {
+  return moveCostOf(problem, index) === Infinity;
+}
+
+export function senseCostOf(problem: Problem, index: number): number {
+  return problem.senseCosts === undefined ? problem.senseCost : problem.senseCosts[index];
+}
+
+export function sensePowerOf(problem: Problem, index: number): number {
+  return problem.sensePowers === undefined ? (problem.sensePower ?? 0) : problem.sensePowers[index];
+}
+
+/** 0 for a sensor whose radius is variable. */
+export function fixedRadiusOf(problem: Problem, index: number): number {
+  return problem.radius === null ? 0 : problem.radius[index];
+}
+
+/** Infinity for no cap. */
+export function maxRadiusOf(problem: Problem, index: number): number {
+  return problem.maxRadii === undefined ? (problem.maxRadius ?? Infinity) : problem.maxRadii[index];
+}
+
+/** The energy that a sensor uses per unit of time at this radius; 0 when it is off. */
+export function drawOf(problem: Problem, index: number, radius: number): number {
+  if (radius === 0) return 0;
+  const { alpha } = problem;
+  const cost = senseCostOf(problem, index);
+  if (cost === 0) return sensePowerOf(problem, index);
+  return sensePowerOf(problem, index) + cost * (alpha === 2 ? radius * radius : alpha === 1 ? radius : radius ** alpha);
+}
+
+/** Whether it is in the paper's model: a plain line watched once, by sensors that all pay the same and have no cap. */
+export function isPlain(problem: Problem): boolean {
+  const { barrier, coverage, sensePower, maxRadius, moveCosts, senseCosts, sensePowers, maxRadii } = problem;
+  return !(barrier || coverage || sensePower || maxRadius || moveCosts || senseCosts || sensePowers || maxRadii);
 }

@@ -1,51 +1,89 @@
 // The judge of every deployment. It shares no code with the solvers, and works in the user's units.
-import { type Problem, sensorId } from './problem.js';
-import type { Deployment } from './result.js';
+import {
+  type Deployment,
+  fixedRadiusOf,
+  isPost,
+  maxRadiusOf,
+  moveCostOf,
+  type Problem,
+  senseCostOf,
+  sensePowerOf,
+  sensorId,
+} from './problem.js';
+import { layoutOf, type Stretch, startOf, travelOf } from './site.js';
 import { shown } from './text.js';
 
 /** The widest gap, in barrier lengths. */
 const GAP = 1e-12;
 /** The distance, in barrier lengths, that a sensor moves for nothing. */
 const FREE_MOVE = 1e-15;
+/** The same on a site, where a place comes from a sum of sides. A post there sees as much further. */
+const FREE_MOVE_ON_SITE = 1e-13;
 /** The share by which a battery may be overdrawn. */
 const OVERDRAFT = 1e-12;
 const MAX_FAULTS = 5;
 
-function sensingEnergy({ senseCost, alpha }: Problem, radius: number, lifetime: number): number {
+function sensingEnergy(problem: Problem, i: number, radius: number, lifetime: number): number {
   if (radius === 0 || lifetime === 0) return 0;
+  const { alpha } = problem;
+  const cost = senseCostOf(problem, i);
+  const constant = lifetime * sensePowerOf(problem, i);
+  if (cost === 0) return constant;
   const level = alpha === 2 ? radius * radius : alpha === 1 ? radius : radius ** alpha;
-  const drain = senseCost * level;
-  if (level > 1e-300 && drain > 1e-300 && drain < Infinity) return lifetime * drain;
-  return Math.exp(Math.log(lifetime) + Math.log(senseCost) + alpha * Math.log(radius));
+  const drain = cost * level;
+  if (level > 1e-300 && drain > 1e-300 && drain < Infinity) return constant + lifetime * drain;
+  return constant + Math.exp(Math.log(lifetime) + Math.log(cost) + alpha * Math.log(radius));
 }
 
-function energyNeeded(problem: Problem, { y, radius }: Deployment, i: number, lifetime: number): number {
-  const paid = Math.abs(y[i] - problem.x[i]) - FREE_MOVE * problem.length;
-  return (paid > 0 ? problem.moveCost * paid : 0) + sensingEnergy(problem, radius[i], lifetime);
+function energyNeeded(problem: Problem, deployment: Deployment, i: number, lifetime: number): number {
+  const free = (deployment.line === undefined ? FREE_MOVE : FREE_MOVE_ON_SITE) * problem.length;
+  const paid = travelOf(problem, deployment, i) - free;
+  return (paid > 0 ? moveCostOf(problem, i) * paid : 0) + sensingEnergy(problem, i, deployment.radius[i], lifetime);
 }
 
-type Breach = 'place' | 'radius' | 'fixed' | 'static' | 'energy';
+type Breach = 'place' | 'line' | 'at' | 'radius' | 'fixed' | 'cap' | 'static' | 'post' | 'idle' | 'stray' | 'energy';
+
+/** On a site a sensor stands on a line exactly when it is on and can move. */
+function siteBreach(problem: Problem, i: number, line: number, at: number, radius: number): Breach | null {
+  if (line === -1) return radius > 0 && !isPost(problem, i) ? 'stray' : null;
+  const { lengths } = layoutOf(problem);
+  if (!(line >= 0 && line < lengths.length)) return 'line';
+  if (!(at >= 0 && at <= lengths[line] + FREE_MOVE_ON_SITE * problem.length)) return 'at';
+  if (isPost(problem, i)) return 'post';
+  return radius === 0 ? 'idle' : null;
+}
 
 /** The wording is kept apart from this test, which runs for millions of sensors. */
 function breach(problem: Problem, deployment: Deployment, i: number, lifetime: number): Breach | null {
   const y = deployment.y[i];
   const radius = deployment.radius[i];
-  if (!(y >= 0 && y <= problem.length)) return 'place';
+  if (deployment.line !== undefined) {
+    const kind = siteBreach(problem, i, deployment.line[i], y, radius);
+    if (kind !== null) return kind;
+  } else if (!(y >= 0 && y <= problem.length)) return 'place';
   if (!(radius >= 0 && radius < Infinity)) return 'radius';
-  if (problem.radius !== null && radius !== 0 && radius !== problem.radius[i]) return 'fixed';
-  if (problem.moveCost === Infinity && y !== problem.x[i]) return 'static';
+  const fixed = fixedRadiusOf(problem, i);
+  if (fixed > 0 && radius !== 0 && radius !== fixed) return 'fixed';
+  if (fixed === 0 && radius > maxRadiusOf(problem, i)) return 'cap';
+  if (deployment.line === undefined && isPost(problem, i) && y !== problem.x[i]) return 'static';
   return energyNeeded(problem, deployment, i, lifetime) <= problem.battery[i] * (1 + OVERDRAFT) ? null : 'energy';
 }
 
-function wording(problem: Problem, deployment: Deployment, i: number, lifetime: number): Record<Breach, string> {
-  const [y, radius] = [deployment.y[i], deployment.radius[i]];
-  const energy = energyNeeded(problem, deployment, i, lifetime);
+function wording(problem: Problem, deployment: Deployment, i: number, lifetime: number): Record<Breach, () => string> {
+  const [y, radius, line = 0] = [deployment.y[i], deployment.radius[i], deployment.line?.[i]];
   return {
-    place: `stands at ${y}, off the barrier [0, ${problem.length}]`,
-    radius: `has the radius ${radius}`,
-    fixed: `has the radius ${radius}, but its radius is fixed at ${problem.radius?.[i]}`,
-    static: `moves from ${problem.x[i]} to ${y}, but the sensors are static`,
-    energy: `needs ${energy} of energy to last ${lifetime}, but its battery holds ${problem.battery[i]}`,
+    place: () => `stands at ${y}, off the barrier [0, ${problem.length}]`,
+    line: () => `stands on line ${line}, which the barrier does not have`,
+    at: () => `stands at ${y}, off line ${line}, whose length is ${layoutOf(problem).lengths[line]}`,
+    radius: () => `has the radius ${radius}`,
+    fixed: () => `has the radius ${radius}, but its radius is fixed at ${fixedRadiusOf(problem, i)}`,
+    cap: () => `has the radius ${radius}, above its maxRadius of ${maxRadiusOf(problem, i)}`,
+    static: () => `moves from ${problem.x[i]} to ${y}, but ${problem.moveCosts ? 'it is' : 'the sensors are'} static`,
+    post: () => `goes to line ${line}, but it is static`,
+    idle: () => `goes to line ${line}, but it is off, and so stays at its start`,
+    stray: () => 'is on but stands on no line, as only a static sensor may',
+    energy: () =>
+      `needs ${energyNeeded(problem, deployment, i, lifetime)} of energy to last ${lifetime}, but its battery holds ${problem.battery[i]}`,
   };
 }
 
@@ -71,19 +109,72 @@ function coversAsListed({ y, radius }: Deployment, length: number): boolean {
   return length - end <= GAP * length;
 }
 
-/** With left ends and right ends sorted apart, a gap is a left end that lies beyond the right end before it. */
-function gapFault(deployment: Deployment, length: number): string | null {
-  if (coversAsListed(deployment, length)) return null;
-  const { y, radius } = deployment;
-  const lefts = y.map((place, i) => (radius[i] > 0 ? place - radius[i] : Infinity)).sort();
-  const rights = y.map((place, i) => (radius[i] > 0 ? place + radius[i] : Infinity)).sort();
-  let end = 0;
-  for (let k = 0; length - end > GAP * length; k++) {
-    const next = Math.min(length, k < lefts.length ? lefts[k] : Infinity);
-    if (next - end > GAP * length) return `nobody watches the stretch from ${end} to ${next}`;
-    end = rights[k];
+/** The ends of what the sensors watch, along the lines laid end to end. No sensor's own stretches overlap. */
+function watchedEnds(problem: Problem, { y, radius, line }: Deployment): [lefts: Float64Array, rights: Float64Array] {
+  if (line === undefined) {
+    const ends = (side: number): Float64Array =>
+      y.map((place, i) => (radius[i] > 0 ? place + side * radius[i] : Infinity));
+    return [ends(-1), ends(1)];
   }
-  return null;
+  const layout = layoutOf(problem);
+  const [lefts, rights]: number[][] = [[], []];
+  for (let i = 0; i < y.length; i++) {
+    if (!(radius[i] > 0)) continue;
+    const sight = radius[i] * (1 + 4 * Number.EPSILON) + FREE_MOVE_ON_SITE * problem.length;
+    const stretches =
+      line[i] < 0 ? layout.inSight(...startOf(problem, i), sight) : layout.around(line[i], y[i], radius[i]);
+    for (const stretch of stretches) {
+      lefts.push(layout.offsets[stretch.line] + stretch.from);
+      rights.push(layout.offsets[stretch.line] + stretch.to);
+    }
+  }
+  return [Float64Array.from(lefts), Float64Array.from(rights)];
+}
+
+/**
+ * The gaps, in order. With left ends and right ends sorted apart, fewer than k sensors watch from the j-th right end up
+ * to the (j + k)-th left end.
+ */
+function* gaps(problem: Problem, deployment: Deployment): Generator<[from: number, to: number]> {
+  const { length, coverage = 1 } = problem;
+  if (coverage === 1 && deployment.line === undefined && coversAsListed(deployment, length)) return;
+  const [lefts, rights] = watchedEnds(problem, deployment).map((ends) => ends.sort());
+  let open: [number, number] | null = null;
+  for (let j = -1, end = 0; length - end > 0; end = Math.max(0, rights[++j] ?? Infinity)) {
+    const next = Math.min(length, lefts[j + coverage] ?? Infinity);
+    if (open !== null && end < open[1]) open[1] = next;
+    else if (next > end) {
+      if (open !== null && open[1] - open[0] > GAP * length) yield open;
+      open = [end, next];
+    }
+  }
+  if (open !== null && open[1] - open[0] > GAP * length) yield open;
+}
+
+/** A gap along the lines laid end to end as its parts on each, without those that rounding puts on a neighbour. */
+function onLines(problem: Problem, [from, to]: [number, number]): Stretch[] {
+  const layout = layoutOf(problem);
+  const parts: Stretch[] = [];
+  for (let line = layout.lineAt(from); line <= layout.lineAt(to); line++) {
+    const [offset, length] = [layout.offsets[line], layout.lengths[line]];
+    const end = to >= layout.offsets[line + 1] ? length : Math.min(length, to - offset);
+    parts.push({ line, from: Math.max(0, from - offset), to: end });
+  }
+  const wide = parts.filter((part) => part.to - part.from > GAP * problem.length);
+  return wide.length > 0 ? wide : parts.slice(0, 1);
+}
+
+/** The stretches that fewer sensors watch than the coverage asks, in order. Places must be on the barrier. */
+export function unwatchedBy(problem: Problem, deployment: Deployment): Stretch[] {
+  return [...gaps(problem, deployment)].flatMap((gap) => onLines(problem, gap));
+}
+
+function gapFault(problem: Problem, deployment: Deployment): string | null {
+  const [gap] = gaps(problem, deployment);
+  if (gap === undefined) return null;
+  const [{ line, from, to }] = onLines(problem, gap);
+  const who = problem.coverage === undefined ? 'nobody watches' : `fewer than ${problem.coverage} sensors watch`;
+  return `${who} the stretch from ${from} to ${to}${problem.barrier === undefined ? '' : ` of line ${line}`}`;
 }
 
 function named(problem: Problem, index: number): string {
@@ -92,15 +183,20 @@ function named(problem: Problem, index: number): string {
 
 /** Says what keeps a deployment from watching the whole barrier for `lifetime`. An empty list accepts it. */
 export function verifyDeployment(problem: Problem, deployment: Deployment, lifetime: number): string[] {
-  const { y, radius } = deployment;
+  const { y, radius, line } = deployment;
   const count = problem.x.length;
   if (!(lifetime >= 0 && lifetime < Infinity)) return [`the lifetime ${lifetime} is not a time`];
   if (y.length !== count || radius.length !== count) return [`it places ${y.length} sensors of ${count}`];
+  if (line?.length !== (problem.barrier && count)) {
+    return [
+      problem.barrier ? 'it does not give each sensor a line of the site' : 'it names lines, but this is no site',
+    ];
+  }
   const faults: string[] = [];
   for (let i = 0; i < count && faults.length < MAX_FAULTS; i++) {
     const kind = breach(problem, deployment, i, lifetime);
-    if (kind !== null) faults.push(`${named(problem, i)} ${wording(problem, deployment, i, lifetime)[kind]}`);
+    if (kind !== null) faults.push(`${named(problem, i)} ${wording(problem, deployment, i, lifetime)[kind]()}`);
   }
   if (faults.length > 0) return faults;
-  return [orderFault(problem, y), gapFault(deployment, problem.length)].filter((fault) => fault !== null);
+  return [orderFault(problem, y), gapFault(problem, deployment)].filter((fault) => fault !== null);
 }

@@ -1,7 +1,7 @@
 import { InputError } from '../../model/input-error.js';
 import { LIMITS } from '../../model/limits.js';
 import type { Entry } from '../../model/problem.js';
-import type { Outcome, Result } from '../../model/result.js';
+import type { Outcome, Result, SiteResult } from '../../model/result.js';
 import { isRecord } from '../../model/text.js';
 import { type Bytes, peek, unpack } from '../bytes.js';
 import { decodeText } from '../decode.js';
@@ -75,7 +75,10 @@ async function* withoutDeployments(bytes: Bytes): Bytes {
 const SMALL_BYTES = 1024 * 1024;
 
 /** The results in a results.jsonl that picket wrote, for a table. Only those of a small file have their `sensors`. */
-export async function* readOutcomes(bytes: Bytes, name: string): AsyncGenerator<Outcome & Pick<Result, 'sensors'>> {
+export async function* readOutcomes(
+  bytes: Bytes,
+  name: string,
+): AsyncGenerator<Outcome & Pick<Result | SiteResult, 'sensors'>> {
   const size = (chunks: readonly Uint8Array[]): number => chunks.reduce((sum, chunk) => sum + chunk.length, 0);
   const { head, all } = await peek(bytes, (chunks) => size(chunks) > SMALL_BYTES);
   for await (const { line, value } of readResults(size(head) > SMALL_BYTES ? withoutDeployments(all) : all, name)) {
