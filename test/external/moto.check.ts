@@ -1,24 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { PutBucketVersioningCommand } from '@aws-sdk/client-s3';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { startLocalCloud } from '../../infra/local/cloud.js';
 import { s3Client } from '../../lib/aws/clients.js';
 import { findRun, submit } from '../../lib/pipeline/client.js';
 import { onSqs, queuesContract, storeContract } from '../aws/contract.js';
 import { startRig } from '../aws/rig.js';
-import { start } from '../infra/command.js';
 import { CASES, ended, expectKnownAnswers, expectLifetimes, jsonLines, lasting, runOn } from '../infra/support.js';
-import { cwd, QUIET, tool } from './tools.js';
-
-async function startMoto() {
-  const { child, output, ended } = start(tool('aws/bin/moto_server'), ['-H', '127.0.0.1', '-p', '0'], cwd, QUIET);
-  const endpoint = await vi.waitUntil(() => /http:\/\/127\.0\.0\.1:\d+/.exec(output.stderr)?.[0], { timeout: 120_000 });
-  const stop = async () => {
-    child.kill();
-    await ended;
-  };
-  return { endpoint, stop };
-}
+import { startMoto } from './tools.js';
 
 async function cloudOnMoto() {
   const failures = [];
