@@ -1,12 +1,14 @@
-import { App, type AppProps, Aws, CfnOutput, type CfnResource, Stack, Validations } from 'aws-cdk-lib';
+import { App, type AppProps, Aws, CfnOutput, type CfnResource, RemovalPolicy, Stack, Validations } from 'aws-cdk-lib';
 import { SnsAction } from 'aws-cdk-lib/aws-cloudwatch-actions';
-import { PolicyStatement, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import { PolicyStatement, type Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
 import { Topic } from 'aws-cdk-lib/aws-sns';
 import { EmailSubscription } from 'aws-cdk-lib/aws-sns-subscriptions';
 import { AwsSolutionsChecks } from 'cdk-nag';
 import type { Construct } from 'constructs';
 import { PicketPipeline, type PicketPipelineProps } from './pipeline.js';
 import { FUNCTION_NAMES, FUNCTIONS } from './topology.js';
+import { notificationHelpers } from './triggers.js';
 
 interface PicketStackProps extends PicketPipelineProps {
   /** Where alarms are sent. */
@@ -19,6 +21,8 @@ export class PicketStack extends Stack {
     super(scope, id, { description: 'picket: longest-lived barrier coverage with mobile sensors' });
     const pipeline = new PicketPipeline(this, 'Pipeline', props);
     if (props.alarmEmail !== undefined) this.sendAlarms(pipeline, props.alarmEmail);
+
+    this.ownHelperLogs(props.logRetention ?? RetentionDays.ONE_MONTH);
 
     // SAM finds a function inside a construct only by its hashed logical id, unless it is given a name.
     for (const name of FUNCTION_NAMES) {
@@ -36,6 +40,21 @@ export class PicketStack extends Stack {
       description: 'Attach it to users',
     });
     new CfnOutput(this, 'Dashboard', { value: `${dashboard}${pipeline.dashboard.dashboardName}` });
+  }
+
+  /**
+   * Lambda would make a log group for CDK's helper that never expires and outlives the stack. The helper is shared by
+   * all of a stack's buckets, so only this stack, and not the construct, may change it.
+   */
+  private ownHelperLogs(retention: RetentionDays): void {
+    const logGroup = new LogGroup(this, 'HelperLogs', { retention, removalPolicy: RemovalPolicy.DESTROY });
+    for (const { node } of notificationHelpers(this)) {
+      const role = node.findChild('Role') as Role;
+      // With its managed policy, a line logged as the stack is destroyed would make the group anew.
+      (role.node.defaultChild as CfnResource).addPropertyDeletionOverride('ManagedPolicyArns');
+      logGroup.grantWrite(role);
+      (node.defaultChild as CfnResource).addPropertyOverride('LoggingConfig.LogGroup', logGroup.logGroupName);
+    }
   }
 
   private sendAlarms({ alarms }: PicketPipeline, email: string): void {

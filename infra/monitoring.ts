@@ -44,6 +44,11 @@ export function createAlarms(scope: Construct, { service, deadLetters }: Watched
     alarm('StalledRuns', counted(service, 'StalledRuns'), 'A run stopped moving and had to be restarted.'),
     alarm('RecoveryErrors', counted(service, 'RecoveryErrors'), 'Recovery failed for a run, an upload or a sweep.'),
     alarm(
+      'ThrottledJobs',
+      counted(service, 'ThrottledJobs'),
+      "Jobs were given back without being run. Raise the account's concurrency quota, or lower maxConcurrency.",
+    ),
+    alarm(
       'FailedTicks',
       deadLetters.sweep.metricApproximateNumberOfMessagesVisible({ period }),
       'The scheduled function failed or could not start. See its log, then purge its dead-letter queue.',
@@ -64,7 +69,7 @@ export function createDashboard(scope: Construct, watched: Watched, alarms: Alar
       [
         graph('Runs', counts('RunsStarted', 'RunsDone', 'RunsRejected')),
         graph('Instances', counts('InstancesAnswered', 'InstancesFailed')),
-        graph('Recovery', counts('DeadLetters', 'ShardsHalved', 'StalledRuns', 'RecoveryErrors')),
+        graph('Recovery', counts('DeadLetters', 'ThrottledJobs', 'ShardsHalved', 'StalledRuns', 'RecoveryErrors')),
       ],
       [
         graph('Jobs waiting', queues(watched.jobs, 'ApproximateNumberOfMessagesVisible')),

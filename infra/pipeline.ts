@@ -78,11 +78,10 @@ export class PicketPipeline extends Construct {
     const storage = { bucket: this.bucket, ...createQueues(this) };
     // Keeps the metrics of two pipelines in one account apart.
     const service = `${Stack.of(this).stackName}-${this.node.addr.slice(-8)}`;
-    const settings = { ...DEFAULT_SETTINGS, architecture, maxRunHours };
-    this.functions = perFunction((name) => createFunction(this, name, { storage, service, settings, logRetention }));
-
     const aggregate = Math.max(2, Math.round(maxConcurrency / 3));
     const concurrency = { aggregate, probe: maxConcurrency - aggregate };
+    const settings = { ...DEFAULT_SETTINGS, architecture, maxRunHours, concurrency: concurrency.probe };
+    this.functions = perFunction((name) => createFunction(this, name, { storage, service, settings, logRetention }));
     for (const name of FUNCTION_NAMES) connectTrigger(this, name, this.functions[name], storage, concurrency);
 
     this.userPolicy = new ManagedPolicy(this, 'UserPolicy', { description: 'Upload to picket and read its results' });

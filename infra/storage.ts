@@ -34,6 +34,8 @@ export function createBucket(scope: Construct): Bucket {
       { id: 'unfinished-uploads', abortIncompleteMultipartUploadAfter: Duration.days(2) },
     ],
   });
+  // The policy is what makes the bucket TLS-only, so it stays when the bucket does.
+  bucket.policy?.applyRemovalPolicy(RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE);
   waive(bucket, 'S1', "Access logs would mostly record the pipeline's own work objects, and need a second bucket.");
   return bucket;
 }

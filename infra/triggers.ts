@@ -6,16 +6,20 @@ import { SqsDestination } from 'aws-cdk-lib/aws-lambda-destinations';
 import { SqsEventSource } from 'aws-cdk-lib/aws-lambda-event-sources';
 import { EventType } from 'aws-cdk-lib/aws-s3';
 import { LambdaDestination } from 'aws-cdk-lib/aws-s3-notifications';
-import type { Construct } from 'constructs';
+import type { Construct, IConstruct } from 'constructs';
 import type { QueueName } from '../lib/pipeline/ports.js';
 import type { Storage } from './storage.js';
 import { FUNCTIONS, type FunctionName } from './topology.js';
 import { waive } from './waivers.js';
 
 /** CDK adds one function to the stack, which sets every bucket's triggers during deployment. */
+export function notificationHelpers(stack: Stack): IConstruct[] {
+  return stack.node.children.filter(({ node }) => node.id.startsWith('BucketNotificationsHandler'));
+}
+
 function waiveNotificationHelper(stack: Stack): void {
   const policy = 'arn:<AWS::Partition>:iam::aws:policy/service-role/AWSLambdaBasicExecutionRole';
-  for (const helper of stack.node.children.filter(({ node }) => node.id.startsWith('BucketNotificationsHandler'))) {
+  for (const helper of notificationHelpers(stack)) {
     waive(
       helper,
       `IAM4[Policy::${policy}]`,

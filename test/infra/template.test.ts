@@ -49,7 +49,7 @@ describe('the triggers', () => {
   test('uploads and requests invoke ingest, under prefixes that do not overlap', () => {
     const [{ NotificationConfiguration }] = all('Custom::S3BucketNotifications');
     expect(NotificationConfiguration.LambdaFunctionConfigurations).toEqual(
-      ['inbox/', 'work/requests/'].map((Value) => ({
+      ['inbox/', 'work/requests/', 'work/cancels/'].map((Value) => ({
         Events: ['s3:ObjectCreated:*'],
         Filter: { Key: { FilterRules: [{ Name: 'prefix', Value }] } },
         LambdaFunctionArn: arnOf('Ingest'),
@@ -101,9 +101,22 @@ test('the bucket is private, encrypted, TLS-only, versioned, kept, and expires o
   template.hasResourceProperties('AWS::S3::BucketPolicy', { PolicyDocument: { Statement: [plainHttp] } });
 });
 
+test("destroying the stack keeps the bucket's TLS-only policy with it, and leaves no log group", () => {
+  const { Resources } = template.toJSON();
+  expect(Resources[idOf('BucketPolicy')].DeletionPolicy).toBe(Resources[idOf('Bucket')].DeletionPolicy);
+  expect(all('AWS::Lambda::Function')).toHaveLength(5);
+  for (const { LoggingConfig } of all('AWS::Lambda::Function')) {
+    expect(Resources[LoggingConfig?.LogGroup.Ref]).toMatchObject({
+      Type: 'AWS::Logs::LogGroup',
+      DeletionPolicy: 'Delete',
+    });
+  }
+  expect(JSON.stringify(Resources)).not.toMatch(/logs:CreateLogGroup|AWSLambdaBasicExecutionRole/);
+});
+
 test('alarms watch the metrics of this pipeline, and the outputs name it', () => {
   const Value = propertiesOf('Sweep').Environment.Variables.POWERTOOLS_SERVICE_NAME;
-  for (const MetricName of ['DeadLetters', 'StalledRuns', 'RecoveryErrors']) {
+  for (const MetricName of ['DeadLetters', 'ThrottledJobs', 'StalledRuns', 'RecoveryErrors']) {
     const metric = { Namespace: 'picket', MetricName, Dimensions: [{ Name: 'service', Value }] };
     template.hasResourceProperties('AWS::CloudWatch::Alarm', metric);
   }
@@ -119,7 +132,10 @@ describe('the settings', () => {
     const context = { architecture: 'x86_64', maxConcurrency: '90', maxRunHours: '2.5', alarmEmail: 'ops@example.com' };
     const changed = synthesize('changed', context);
     expect(caps(changed)).toEqual([60, 30]);
-    const wanted = { Architectures: ['x86_64'], Environment: { Variables: { PICKET_MAX_RUN_HOURS: '2.5' } } };
+    const wanted = {
+      Architectures: ['x86_64'],
+      Environment: { Variables: { PICKET_MAX_RUN_HOURS: '2.5', PICKET_CONCURRENCY: '60' } },
+    };
     changed.resourcePropertiesCountIs('AWS::Lambda::Function', wanted, 4);
     changed.hasResourceProperties('AWS::SNS::Subscription', { Endpoint: 'ops@example.com' });
     changed.allResourcesProperties('AWS::CloudWatch::Alarm', { AlarmActions: [Match.anyValue()] });
