@@ -10,7 +10,7 @@ type Register = (program: Command) => void;
 
 function createProgram(commands: readonly Register[]): Command {
   const program = new Command('picket')
-    .description('Place battery-powered mobile sensors on a line so that it stays covered for as long as possible.')
+    .description('Place battery-powered mobile sensors on a barrier so that it stays covered for as long as possible.')
     .version(manifest.version)
     .showHelpAfterError('(--help shows the usage)')
     .configureOutput({ outputError: (text) => note(text.trimEnd().replace(/^error:/, 'picket:')) })
@@ -18,7 +18,7 @@ function createProgram(commands: readonly Register[]): Command {
   for (const register of commands) register(program);
   return addExamples(
     program,
-    'picket run fleet.csv --out results',
+    'picket run robots.csv --barrier fence.kml',
     'picket solve fleet.json --json',
     'picket solve --help',
   );

@@ -84,6 +84,14 @@ const CHUNKED: BuildOptions = {
   },
 };
 
+/** One minified CommonJS file, which is what Node starts soonest. */
+const ONE_FILE: BuildOptions = {
+  format: 'cjs',
+  minify: true,
+  define: { 'import.meta.url': '__url' },
+  banner: { js: `"use strict";const __url=require('node:url').pathToFileURL(__filename);` },
+};
+
 /** Leaves the commands other than `solve` out of the installed command, which finds them in dist/cli. */
 const otherCommands: Plugin = {
   name: 'other-commands',
@@ -95,7 +103,8 @@ const COMMAND = 'dist/bin/picket.cjs';
 const TARGETS: BuildOptions[] = [
   { entryPoints: ['lib/index.ts'], outfile: 'dist/index.js' },
   { entryPoints: ['infra/index.ts'], outfile: 'dist/cdk.js', external: ['aws-cdk-lib', 'constructs'] },
-  { entryPoints: ['cli/bin.ts'], outfile: COMMAND, format: 'cjs', minify: true, plugins: [otherCommands] },
+  { ...ONE_FILE, entryPoints: ['cli/bin.ts'], outfile: COMMAND, plugins: [otherCommands] },
+  { ...ONE_FILE, entryPoints: ['cli/batch/thread.ts'], outfile: 'dist/bin/thread.cjs' },
   { ...CHUNKED, entryPoints: ['cli/main.ts'], outdir: 'dist/cli' },
   {
     ...CHUNKED,

@@ -1,50 +1,68 @@
 import type { InstanceDefaults } from '../../lib/formats/defaults.js';
 import { resultLine } from '../../lib/formats/results/write.js';
-import type { Entry } from '../../lib/model/problem.js';
-import { type Answer, toResult, unanswered } from '../../lib/model/result.js';
-import { grouped } from '../../lib/model/text.js';
-import { solveProblem } from '../../lib/solver/solve.js';
-import { exitStatus } from '../terminal/exit.js';
-import { Printer, Progress, print } from '../terminal/output.js';
-import { figure, MOST_ROWS, ResultTable } from '../terminal/table.js';
+import type { Entry, Problem } from '../../lib/model/problem.js';
+import { type Answer, resultHead, toResult } from '../../lib/model/result.js';
+import { counted, grouped } from '../../lib/model/text.js';
+import type { Bracket } from '../../lib/solver/search.js';
+import { dieOf, exitStatus } from '../terminal/exit.js';
+import { note, Printer, Progress, print } from '../terminal/output.js';
+import { MOST_ROWS, ResultTable, searchProgress } from '../terminal/table.js';
 import { openBatch } from './input.js';
+import { solveBatch } from './threads.js';
 
-function answerTo(entry: Entry, onProgress: (lower: number, upper: number) => void): Answer {
-  if (entry.problem === null) return unanswered(entry.id, 'invalid', entry.error);
-  try {
-    return solveProblem(entry.problem, { onProgress });
-  } catch (error) {
-    // As in the pipeline, a fault in the solver costs only its own instance.
-    return unanswered(entry.id, 'failed', `The solver stopped: ${error instanceof Error ? error.message : error}`);
-  }
+export interface SolveFlags {
+  json?: boolean;
+  threads: number;
 }
 
-export async function solveFile(file: string, defaults: InstanceDefaults, json: boolean): Promise<void> {
+export async function solveFile(
+  file: string,
+  defaults: InstanceDefaults,
+  { json, threads }: SolveFlags,
+): Promise<void> {
   const progress = new Progress();
-  const { entries, count, deployments } = await openBatch(file, defaults, progress);
+  const { entries, count, deployments, isPipe } = await openBatch(file, defaults, progress);
   const table = new ResultTable();
   const printer = new Printer();
-  let position = 0;
-  const at = (): string => `instance ${grouped(position)}${count === undefined ? '' : ` of ${grouped(count)}`}`;
-  const onProgress = (lower: number, upper: number): void =>
-    progress.update(() => {
-      printer.flush();
-      return `${at()}: lifetime between ${figure(lower)} and ${figure(upper)}`;
-    });
-  try {
-    for await (const entry of entries) {
-      position++;
-      progress.update(at);
-      const answer = answerTo(entry, onProgress);
-      if (!deployments) answer.deployment = undefined;
-      const small = position === 1 && entry.problem !== null && entry.problem.x.length <= MOST_ROWS;
-      table.add(small ? toResult(entry.problem, answer) : answer);
-      if (json) for (const text of resultLine(entry, answer)) if (!printer.add(text)) await printer.drained();
-    }
-  } finally {
+  let answered = 0;
+  let onGlobe = false;
+
+  /** The searches under way, oldest first. The output waits for the oldest, so that one is shown. */
+  const searches = new Map<Problem, Bracket>();
+  const started = performance.now();
+  const describe = (): string => {
+    printer.flush();
+    const [oldest] = searches;
+    const place = `instance ${grouped(answered + 1)}${count === undefined ? '' : ` of ${grouped(count)}`}`;
+    if (oldest === undefined) return place;
+    const [{ units }, { lower, upper }] = oldest;
+    return `${place}: ${searchProgress(lower, upper, units)} (${Math.round((performance.now() - started) / 1000)} s)`;
+  };
+  const timer = setInterval(() => searches.size > 0 && progress.update(describe), 250);
+
+  const onAnswer = async (entry: Entry, answer: Answer): Promise<void> => {
+    const { problem } = entry;
+    if (problem !== null) searches.delete(problem);
+    if (!deployments) answer.deployment = undefined;
+    if (answered === 0) onGlobe = problem?.globe !== undefined;
+    const isShown =
+      !json && answered === 0 && (problem?.barrier !== undefined || (problem?.x.length ?? 0) <= MOST_ROWS);
+    if (isShown) table.add(toResult(problem, answer));
+    else table.add(answered < MOST_ROWS ? resultHead(problem, answer) : answer);
+    if (json) for (const text of resultLine(entry, answer)) if (!printer.add(text)) await printer.drained();
+    if (++answered !== count) progress.update(describe);
+  };
+  const onRound = (problem: Problem, bracket: Bracket): void => void searches.set(problem, bracket);
+  const signal = await solveBatch(entries, { threads, isPipe, onAnswer, onRound }).finally(() => {
+    clearInterval(timer);
     printer.flush();
     progress.done();
-  }
-  if (!json) await print(table.render());
+  });
+
+  if (!json) await print(table.render(onGlobe));
   process.exitCode = exitStatus(table.counts);
+  if (signal === undefined) return;
+  const rest = answered === count ? '' : ` Any after the first ${counted(answered, 'instance')} were not solved.`;
+  note(`Interrupted: each search gave the best that it had.${rest}`);
+  dieOf(signal);
 }

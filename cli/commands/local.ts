@@ -1,13 +1,14 @@
 import type { Command } from 'commander';
 import { listenAddress, portNumber, positiveNumber } from '../bucket/flags.js';
 import { interrupted } from '../terminal/exit.js';
-import { addExamples } from '../terminal/flags.js';
+import { addExamples, addThreadsFlag } from '../terminal/flags.js';
 import { note, print } from '../terminal/output.js';
 
 interface Flags {
   port?: number;
   listen?: string;
   maxRunHours?: number;
+  threads: number;
   verbose?: boolean;
   json?: boolean;
 }
@@ -15,13 +16,13 @@ interface Flags {
 /** Short, so that a sweep put under sweeps/ starts while its author is still looking. */
 const TICK_SECONDS = 5;
 
-async function serve({ port, listen, maxRunHours, verbose, json }: Flags): Promise<void> {
+async function serve({ port, listen, maxRunHours, threads, verbose, json }: Flags): Promise<void> {
   const stopped = interrupted();
   const { startLocalCloud } = await import('../../infra/local/cloud.js');
   const { explainListening, TELL_USER } = await import('../local/run.js');
   const settings = maxRunHours === undefined ? {} : { maxRunHours };
   const logs = verbose ? ({ logLevel: 'INFO', onLog: note } as const) : {};
-  const options = { ...TELL_USER, ...logs, port, listen, settings, tickSeconds: TICK_SECONDS };
+  const options = { ...TELL_USER, ...logs, port, listen, settings, concurrency: threads, tickSeconds: TICK_SECONDS };
   const cloud = await startLocalCloud(options).catch(explainListening);
   const { endpoint, bucket } = cloud;
   try {
@@ -51,5 +52,5 @@ export function register(program: Command): void {
     .option('--verbose', "show the functions' logs on standard error")
     .option('--json', 'print {"endpoint", "bucket"} once ready')
     .action(serve);
-  addExamples(command, 'picket local --port 4566');
+  addExamples(addThreadsFlag(command), 'picket local --port 4566');
 }

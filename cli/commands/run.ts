@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { addResultFlags, positiveNumber, type ResultFlags } from '../bucket/flags.js';
-import { addExamples, addInstanceFlags, instanceDefaults } from '../terminal/flags.js';
+import { addExamples, addInstanceFlags, addThreadsFlag, instanceDefaults } from '../terminal/flags.js';
 
 export function register(program: Command): void {
   const command = program
@@ -13,17 +13,19 @@ export function register(program: Command): void {
     'reject a run whose worst case is longer (default: 100)',
     positiveNumber,
   );
-  addInstanceFlags(command);
+  addInstanceFlags(addThreadsFlag(command));
   addExamples(
     command,
+    'picket run robots.csv --barrier fence.kml',
     'picket run fleet.json --out results',
     'picket run fleet.csv --length 300 --move-cost 0.05 --alpha 2',
   );
-  command.action(async (file: string, flags: ResultFlags & { maxRunHours?: number }) => {
+  command.action(async (file: string, flags: ResultFlags & { maxRunHours?: number; threads: number }) => {
     const defaults = instanceDefaults(flags);
     const { isSweep, runLocally } = await import('../local/run.js');
     // A sweep may name a batch on disk, which must be put in the bucket with it.
     if (await isSweep(file)) return (await import('../sweeps/run.js')).runSweep(file, defaults, flags);
-    await runLocally({ file, defaults, out: flags.out, json: flags.json, maxRunHours: flags.maxRunHours });
+    const { out, json, maxRunHours, threads } = flags;
+    await runLocally({ file, defaults, out, json, maxRunHours, threads });
   });
 }

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { addExamples, addInstanceFlags, instanceDefaults } from '../terminal/flags.js';
+import type { SolveFlags } from '../batch/solve.js';
+import { addExamples, addInstanceFlags, addThreadsFlag, instanceDefaults } from '../terminal/flags.js';
 
 export function register(program: Command): void {
   const command = program
@@ -8,15 +9,16 @@ export function register(program: Command): void {
     .description('Solve a batch in this process. The answers are those of `picket run`; no files are written.')
     .argument('<file>', 'JSON, JSON Lines, a table (CSV, TSV, xlsx) or a sweep; - reads standard input')
     .option('--json', 'print one JSON result per line, and nothing else');
-  addInstanceFlags(command);
+  addInstanceFlags(addThreadsFlag(command));
   addExamples(
     command,
     'picket solve fleet.json',
+    'picket solve robots.csv --barrier fence.kml',
     'picket solve fleet.csv --length 300 --move-cost 0.05 --alpha 2',
     'picket solve batch.jsonl.gz --time-limit 60 --json > results.jsonl',
   );
-  command.action(async (file: string, flags: { json?: boolean }) => {
+  command.action(async (file: string, flags: SolveFlags) => {
     const defaults = instanceDefaults(flags);
-    await (await import('../batch/solve.js')).solveFile(file, defaults, flags.json ?? false);
+    await (await import('../batch/solve.js')).solveFile(file, defaults, flags);
   });
 }

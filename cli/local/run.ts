@@ -2,12 +2,14 @@ import { EventEmitter, on } from 'node:events';
 import { readFile, stat } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { type LocalCloudOptions, startLocalCloud } from '../../infra/local/cloud.js';
-import { type InstanceDefaults, toMetadata } from '../../lib/formats/defaults.js';
+import type { InstanceDefaults } from '../../lib/formats/defaults.js';
 import { InputError } from '../../lib/model/input-error.js';
-import { runStatus, submit } from '../../lib/pipeline/client.js';
+import { cancelRun, runStatus } from '../../lib/pipeline/client.js';
 import { collect, follow } from '../bucket/collect.js';
 import type { ResultFlags } from '../bucket/flags.js';
-import { checkWritable, defaultFolder, uploadBody, uploadName } from '../bucket/transfer.js';
+import { checkWritable, defaultFolder } from '../bucket/folder.js';
+import { submitFile, uploadBody, uploadName } from '../bucket/transfer.js';
+import { dieOf, interrupted } from '../terminal/exit.js';
 import { note } from '../terminal/output.js';
 
 export interface LocalRun extends ResultFlags {
@@ -19,6 +21,7 @@ export interface LocalRun extends ResultFlags {
   objects?: { key: string; path: string }[];
   defaults?: InstanceDefaults;
   maxRunHours?: number;
+  threads?: number;
   /** Stop at the first invocation that fails, instead of trying it again. */
   failFast?: boolean;
 }
@@ -65,7 +68,6 @@ export async function isSweep(file: string): Promise<boolean> {
 
 /** Takes one file through the whole pipeline on a local cloud of its own, and collects the results. */
 export async function runLocally(run: LocalRun, options: LocalCloudOptions = {}): Promise<void> {
-  const body = run.body ?? (await uploadBody(run.file));
   // The results would be lost with the cloud.
   await checkWritable(run.out ?? defaultFolder(uploadName(run.file)));
   const settings = run.maxRunHours === undefined ? {} : { maxRunHours: run.maxRunHours };
@@ -76,15 +78,26 @@ export async function runLocally(run: LocalRun, options: LocalCloudOptions = {})
   const cloud = await startLocalCloud({
     ...TELL_USER,
     ...(run.failFast && { onFailure: (name, error) => giveUp(new InputError(unfinished(name, error))) }),
+    concurrency: run.threads,
     ...options,
     settings,
     onEnd: (name) => name !== 'probe' && events.emit('end'),
   }).catch(explainListening);
   cloud.running.catch(giveUp);
+  let signal: NodeJS.Signals | undefined;
+  let hasEnded = false;
   try {
     const { store } = cloud;
     for (const { key, path } of run.objects ?? []) await store.put(key, await uploadBody(path));
-    const ref = await submit(store, uploadName(run.file), body, toMetadata(run.defaults ?? {}));
+    const ref = await submitFile(store, run);
+    const stopping = async (received: NodeJS.Signals): Promise<void> => {
+      signal = received;
+      if (hasEnded) return;
+      note('Stopping, and keeping the best that has been found. Ctrl-C again ends at once, and keeps nothing.');
+      await cloud.endSearches();
+      await cancelRun(store, ref);
+    };
+    interrupted().then(stopping).catch(giveUp);
     const status = await follow(store, ref, async (_store, _ref, { onProgress }) => {
       for (;;) {
         await invocations.next();
@@ -94,8 +107,10 @@ export async function runLocally(run: LocalRun, options: LocalCloudOptions = {})
         onProgress(current);
       }
     });
+    hasEnded = true;
     await collect(store, ref, status, run);
   } finally {
     await cloud.stop();
   }
+  if (signal !== undefined) dieOf(signal);
 }

@@ -10,12 +10,17 @@ export function exitStatus(counts: Partial<Record<Status, number>>): number {
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 /** Resolves at the first Ctrl-C or SIGTERM. A second one ends the process at once, as usual. */
-export function interrupted(): Promise<void> {
+export function interrupted(): Promise<NodeJS.Signals> {
   return new Promise((resolve) => {
-    const onSignal = (): void => {
+    const onSignal = (received: NodeJS.Signals): void => {
       for (const signal of SIGNALS) process.off(signal, onSignal);
-      resolve();
+      resolve(received);
     };
     for (const signal of SIGNALS) process.on(signal, onSignal);
   });
+}
+
+/** Ends a command that a signal cut short, once its output is out. A shell's loop stops only if it dies of the signal. */
+export function dieOf(signal: NodeJS.Signals): void {
+  process.stdout.write('', () => process.kill(process.pid, signal));
 }

@@ -48,17 +48,20 @@ export function note(text: string): void {
   process.stderr.write(`${text.split('\n').map(printable).join('\n')}\n`);
 }
 
+const LOG_EVERY_MS = 5000;
+
 /** Progress on standard error: nothing for quick work, one rewritten line on a terminal, else a line now and then. */
 export class Progress {
-  private next = performance.now() + 1000;
+  private readonly live = process.stderr.isTTY && process.env.TERM !== 'dumb';
+  private next = performance.now() + (this.live ? 500 : LOG_EVERY_MS);
 
   /** Cheap to call often; a function is called only when its text is shown. */
   update(text: string | (() => string)): void {
     const now = performance.now();
     if (now < this.next) return;
     const line = printable(typeof text === 'string' ? text : text());
-    const live = process.stderr.isTTY && process.env.TERM !== 'dumb';
-    this.next = now + (live ? 100 : 5000);
+    const { live } = this;
+    this.next = now + (live ? 100 : LOG_EVERY_MS);
     process.stderr.write(live ? CLEAR_LINE + line.slice(0, (process.stderr.columns || 80) - 1) : `${line}\n`);
     progressShown = live;
   }

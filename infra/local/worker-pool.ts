@@ -1,4 +1,5 @@
 import { createInterface } from 'node:readline';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { builtPath } from '../paths.js';
 import { FUNCTIONS } from '../topology.js';
@@ -24,12 +25,18 @@ const YOUNG_HEAP_MB = 192;
  * shut out every other invocation, so one that has waited this long gets a new thread anyway.
  */
 const PATIENCE_MS = 5000;
+/** The first such thread comes sooner for the other functions, which are brief and which a cancel waits for. */
+const BRIEF_PATIENCE_MS = 1500;
+/** How long a search that was told to end is waited for. */
+const REPORT_MS = 3000;
 
 /** Runs the handlers on worker threads, one invocation to a thread at a time, as Lambda does with its sandboxes. */
 export class WorkerPool implements Invoker {
   private readonly all = new Set<Worker>();
   private idle: Worker[];
   private stopped = false;
+  private readonly stopFlag = new Int32Array(new SharedArrayBuffer(4));
+  private readonly probing = new Set<Promise<Reply>>();
   private readonly waiting = new Set<(worker: Worker) => void>();
 
   constructor(private readonly options: PoolOptions) {
@@ -37,11 +44,12 @@ export class WorkerPool implements Invoker {
   }
 
   async invoke(invocation: Invocation): Promise<unknown> {
-    const worker = this.idle.pop() ?? (await this.another());
+    const worker = this.idle.pop() ?? (await this.another(invocation));
     const replied = this.reply(worker, FUNCTIONS[invocation.name].timeoutSeconds);
     worker.postMessage(invocation);
     this.options.onInvoke?.(invocation, worker);
-    const reply = await replied;
+    if (invocation.name === 'probe') this.probing.add(replied);
+    const reply = await replied.finally(() => this.probing.delete(replied));
     const [next] = this.waiting;
     if (next) next(worker);
     else this.idle.push(worker);
@@ -49,12 +57,18 @@ export class WorkerPool implements Invoker {
     return reply.value;
   }
 
+  /** Has every search, now and from now on, report what it has. Resolves when those under way have done so. */
+  async endSearches(): Promise<void> {
+    Atomics.store(this.stopFlag, 0, 1);
+    await Promise.race([Promise.allSettled(this.probing), sleep(REPORT_MS, undefined, { ref: false })]);
+  }
+
   async stop(): Promise<void> {
     this.stopped = true;
     await Promise.all([...this.all].map((worker) => worker.terminate()));
   }
 
-  private async another(): Promise<Worker> {
+  private async another({ name }: Invocation): Promise<Worker> {
     if (this.all.size < this.options.cores) return this.spawn();
     return new Promise((resolve) => {
       const take = (worker: Worker): void => {
@@ -62,7 +76,8 @@ export class WorkerPool implements Invoker {
         this.waiting.delete(take);
         resolve(worker);
       };
-      const timer = setTimeout(() => this.stopped || take(this.spawn()), PATIENCE_MS).unref();
+      const patience = name !== 'probe' && this.all.size === this.options.cores ? BRIEF_PATIENCE_MS : PATIENCE_MS;
+      const timer = setTimeout(() => this.stopped || take(this.spawn()), patience).unref();
       this.waiting.add(take);
     });
   }
@@ -70,6 +85,7 @@ export class WorkerPool implements Invoker {
   private spawn(): Worker {
     const worker = new Worker(builtPath('local', 'worker.js'), {
       env: this.options.env,
+      workerData: this.stopFlag,
       execArgv: [],
       stdout: true,
       stderr: true,

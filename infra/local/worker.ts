@@ -1,4 +1,4 @@
-import { parentPort } from 'node:worker_threads';
+import { parentPort, workerData } from 'node:worker_threads';
 import type { Context } from 'aws-lambda';
 import { FUNCTIONS, type FunctionName } from '../topology.js';
 import type { Invocation } from './invoker.js';
@@ -15,6 +15,9 @@ const HANDLERS: Record<FunctionName, () => Promise<{ handler: Handler }>> = {
   sweep: () => import('../../functions/sweep.js'),
 };
 
+/** Becomes 1 when searches are to end. A searching thread reads no messages, so this is shared memory. */
+const stopFlag: Int32Array = workerData;
+
 async function invoke({ name, event, requestId }: Invocation): Promise<Reply> {
   const deadline = Date.now() + FUNCTIONS[name].timeoutSeconds * 1000;
   const context = {
@@ -23,7 +26,8 @@ async function invoke({ name, event, requestId }: Invocation): Promise<Reply> {
     awsRequestId: requestId,
     memoryLimitInMB: String(FUNCTIONS[name].memoryMb),
     getRemainingTimeInMillis: () => deadline - Date.now(),
-  } as Context;
+    stop: () => Atomics.load(stopFlag, 0) === 1,
+  } as unknown as Context;
   try {
     const { handler } = await HANDLERS[name]();
     return { value: await handler(event as never, context) };
