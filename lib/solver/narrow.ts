@@ -7,6 +7,8 @@ export interface Bounds {
   upper: number;
   /** The sensors that achieve `lower`, from left to right, where they cannot be worked out again from it. */
   sequence?: number[];
+  /** The same on a site. */
+  layout?: number[][];
 }
 
 /** A proven yes or no. After a no, `change` is NaN where the method cannot tell. */
@@ -14,6 +16,7 @@ export interface Decision extends Pass {
   /** After a yes, the lifetime that the witness really has, if that is known. */
   lifetime?: number;
   sequence?: number[];
+  layout?: number[][];
 }
 
 /** A question that can be decided at any lifetime. */
@@ -38,6 +41,7 @@ export function ask(question: Question, bounds: Bounds, t: number): Decision {
   else if (lifetime > bounds.lower) {
     bounds.lower = lifetime;
     if (decision.sequence !== undefined) bounds.sequence = decision.sequence;
+    if (decision.layout !== undefined) bounds.layout = decision.layout;
   }
   bounds.upper = Math.max(bounds.upper, bounds.lower);
   return decision;

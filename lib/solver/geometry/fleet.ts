@@ -49,12 +49,12 @@ export function pick(fleet: Fleet, indices: ArrayLike<number>): Fleet {
 }
 
 /** With variable radii, a sensor that stays put and lasts t has the radius `batteryRoot[i] * radiusScale(fleet, t)`. */
-export function radiusScale(fleet: Fleet, t: number): number {
+export function radiusScale(fleet: Pick<Fleet, 'senseCost' | 'alpha'>, t: number): number {
   return (t * fleet.senseCost) ** (-1 / fleet.alpha);
 }
 
 /** Distance per unit of energy. Finite, so that no energy buys no distance. */
-export function mileage(fleet: Fleet): number {
+export function mileage(fleet: Pick<Fleet, 'moveCost'>): number {
   return Math.min(1 / fleet.moveCost, Number.MAX_VALUE);
 }
 

@@ -23,7 +23,7 @@ export class Reach {
   readonly peakEnergy: number = Number.NaN;
   private readonly perTau: number = Number.NaN;
 
-  constructor(fleet: Fleet, t: number) {
+  constructor(fleet: Pick<Fleet, 'moveCost' | 'senseCost' | 'alpha'>, t: number) {
     const { moveCost: a, alpha } = fleet;
     this.a = a;
     this.alpha = alpha;
@@ -39,7 +39,7 @@ export class Reach {
 
   /** The radius left to a sensor that has moved `distance`. */
   radiusAfter(b: number, distance: number): number {
-    const level = Math.max(0, b - this.a * distance) * this.perTau;
+    const level = Math.max(0, distance > 0 ? b - this.a * distance : b) * this.perTau;
     return this.alpha === 2 ? Math.sqrt(level) : this.alpha === 1 ? level : level ** (1 / this.alpha);
   }
 

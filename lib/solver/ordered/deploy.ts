@@ -1,5 +1,6 @@
 import type { Deployment } from '../../model/result.js';
 import { GAP } from '../accuracy.js';
+import type { Fleet } from '../geometry/fleet.js';
 import type { Ordering, Trace } from './ordering.js';
 import { pass } from './pass.js';
 
@@ -7,7 +8,15 @@ import { pass } from './pass.js';
 export function deploy(ordering: Ordering, t: number, starts: Float64Array): Deployment | null {
   const n = ordering.fleet.x.length;
   const trace = { y: new Float64Array(n), r: new Float64Array(n) };
-  if (!pass(ordering, t, trace).covered) return null;
+  return pass(ordering, t, trace).covered ? settle(ordering, trace, starts) : null;
+}
+
+/** What turning a trace into a deployment needs to know of an ordering. */
+type Lineup = Pick<Ordering, 'indices' | 'limits'> & { fleet: Pick<Fleet, 'x' | 'length'> };
+
+/** Turns the trace of a pass that covered the barrier into a deployment. */
+export function settle(ordering: Lineup, trace: Trace, starts: Float64Array): Deployment {
+  const n = trace.y.length;
   drawBack(ordering, trace);
   placeIdle(ordering, trace);
   if (ordering.indices === null) return { y: trace.y, radius: trace.r };
@@ -24,7 +33,7 @@ export function deploy(ordering: Ordering, t: number, starts: Float64Array): Dep
  * The pass sends every sensor as far right as it can go. From the right, this switches off those that are not needed
  * and draws the others back towards their starts. A sensor that is off gets the rightmost place the order leaves it.
  */
-function drawBack({ fleet, limits }: Ordering, { y, r }: Trace): void {
+function drawBack({ fleet, limits }: Lineup, { y, r }: Trace): void {
   const { x, length } = fleet;
   const gap = GAP * length;
   let uncovered = length;
@@ -49,7 +58,7 @@ function drawBack({ fleet, limits }: Ordering, { y, r }: Trace): void {
 }
 
 /** Sensors that are off stay at their starts, or move as far as the order demands. */
-function placeIdle({ fleet, limits }: Ordering, { y, r }: Trace): void {
+function placeIdle({ fleet, limits }: Lineup, { y, r }: Trace): void {
   const { x } = fleet;
   let previous = 0;
   for (let i = 0; i < x.length; i++) {

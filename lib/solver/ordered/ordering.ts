@@ -1,6 +1,11 @@
 import { OVERSHOOT } from '../accuracy.js';
 import { type Fleet, mileage, pick } from '../geometry/fleet.js';
 
+export interface Limits {
+  low: Float64Array;
+  high: Float64Array;
+}
+
 /** Sensors lined up for one pass from left to right. */
 export interface Ordering {
   /** The sensors in their order in the ordering. */
@@ -8,7 +13,7 @@ export interface Ordering {
   /** Their indices in the problem; null when that is their order already. */
   indices: ArrayLike<number> | null;
   /** The paper's l and u (Observation 1): where the order lets each sensor stand. Null when the order is only a means. */
-  limits: { low: Float64Array; high: Float64Array } | null;
+  limits: Limits | null;
   /** Places in the ordering of two sensors that cannot keep their order; then nothing is achievable. */
   clash: [number, number] | null;
 }
@@ -32,28 +37,44 @@ export function looseOrdering(fleet: Fleet, indices: ArrayLike<number>): Orderin
 /** An ordering whose order binds every sensor, on or off. */
 export function bindingOrdering(whole: Fleet, indices: Uint32Array | null): Ordering {
   const fleet = indices === null ? whole : pick(whole, indices);
-  const { x, battery, length } = fleet;
+  return { fleet, indices, ...orderLimits(fleet, null) };
+}
+
+/** Where their order lets sensors stand. `moveCosts` replaces the fleet's own where the sensors differ. */
+export function orderLimits(
+  { x, battery, length, moveCost }: Pick<Fleet, 'x' | 'battery' | 'length' | 'moveCost'>,
+  moveCosts: Float64Array | null,
+): { limits: Limits; clash: Ordering['clash'] } {
   const n = x.length;
-  const perEnergy = mileage(fleet);
-  const free = fleet.moveCost === 0;
-  const overshoot = fleet.moveCost === Infinity ? 0 : OVERSHOOT * length;
-  const low = new Float64Array(n);
-  const high = new Float64Array(n);
+  const perEnergy = mileage({ moveCost });
+  const costOf = (i: number): number => (moveCosts === null ? moveCost : moveCosts[i]);
+  const range = (i: number): number =>
+    costOf(i) === 0 ? Infinity : battery[i] * (moveCosts === null ? perEnergy : mileage({ moveCost: moveCosts[i] }));
+  const overshoot = OVERSHOOT * length;
+  const limits = { low: new Float64Array(n), high: new Float64Array(n) };
+  const { low, high } = limits;
   // u is not cut off at the barrier's end, so that a pass shows how much it had to spare.
   let u = Infinity;
   for (let i = n - 1; i >= 0; i--) {
-    const farthest = x[i] + battery[i] * perEnergy;
-    if (farthest < u && !free) u = farthest;
+    const farthest = x[i] + range(i);
+    if (farthest < u) u = farthest;
     high[i] = u;
   }
   let l = 0;
+  // Rounding may carry a sensor that moves past the point that it can afford, but a post stays where it is.
+  let post = 0;
   for (let i = 0; i < n; i++) {
-    const farthest = x[i] - battery[i] * perEnergy;
-    if (farthest > l && !free) l = farthest;
-    if (l > high[i] + overshoot) return { fleet, indices, limits: { low, high }, clash: [i, blocker(high, i)] };
+    const farthest = x[i] - range(i);
+    if (farthest > l) l = farthest;
+    if (l > high[i] + overshoot) return { limits, clash: [i, blocker(high, i)] };
+    if (costOf(i) === Infinity) {
+      if (x[i] < post) return { limits, clash: [x.lastIndexOf(post, i), i] };
+      post = x[i];
+    }
+    if (high[i] < post) high[i] = post;
     low[i] = Math.min(l, high[i]);
   }
-  return { fleet, indices, limits: { low, high }, clash: null };
+  return { limits, clash: null };
 }
 
 /** The sensor that sets u(i). */
