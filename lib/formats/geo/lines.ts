@@ -1,5 +1,6 @@
 // The lines of a barrier file, made whole from the pieces in which they were drawn, surveyed or cut at 180°.
 // Every reader of instances imports this, so it loads no parser.
+import { SharedBarrier } from '../../model/barrier.js';
 import { InputError } from '../../model/input-error.js';
 import type { Point } from '../../model/site.js';
 import { convert, unitNamed } from '../../model/units.js';
@@ -17,25 +18,38 @@ export interface Reading {
  * So there is a reading for each kind of sensor, or in its place the reason that there is none.
  */
 export interface BarrierFile {
+  /** Opens a message, as "fence.kml: " does. Empty if the sensors are in the same file. */
+  source: string;
   globe: Reading | string;
   plane: Reading | string;
   /** The unit of the plane's coordinates, if the file names one. */
   lengthUnit?: string;
 }
 
-/** The `barrier` of an instance whose sensors are on the globe, or in the plane with `x` in `lengthUnit`. */
+/** For each reading, the barrier in each unit that has been asked for. */
+const shared = new WeakMap<Reading, Map<string | undefined, SharedBarrier>>();
+
+/** The `barrier` of every instance whose sensors are on the globe, or in the plane with `x` in `lengthUnit`. */
 export function barrierFor(
   file: BarrierFile,
   sensors: { globe: boolean; lengthUnit?: string },
   notice: Notice,
-): Point[][] {
+): SharedBarrier {
   const reading = sensors.globe ? file.globe : file.plane;
   if (typeof reading === 'string') throw new InputError(reading);
   for (const text of reading.notices) notice(text);
   const [from, to] = [file.lengthUnit, sensors.lengthUnit].map((symbol) => unitNamed(symbol ?? ''));
-  if (sensors.globe || from === undefined || to === undefined || from.size === to.size) return reading.lines;
-  notice(`Converted the barrier from ${from.symbol} to ${to.symbol}.`);
-  return reading.lines.map((line) => line.map(([x, y]) => [convert(x, from, to), convert(y, from, to)]));
+  const differ = !sensors.globe && from !== undefined && to !== undefined && from.size !== to.size;
+  if (differ) notice(`Converted the barrier from ${from.symbol} to ${to.symbol}.`);
+  const byUnit = shared.get(reading) ?? new Map<string | undefined, SharedBarrier>();
+  const known = byUnit.get(to?.symbol);
+  if (known) return known;
+  const lines = differ
+    ? reading.lines.map((line) => line.map((vertex) => vertex.map((length) => convert(length, from, to))))
+    : reading.lines;
+  const barrier = new SharedBarrier(lines, `${file.source}the barrier`);
+  shared.set(reading, byUnit.set(to?.symbol, barrier));
+  return barrier;
 }
 
 export const same = (a: Point, b: Point): boolean => a[0] === b[0] && a[1] === b[1];
