@@ -179,7 +179,7 @@ export function settleColumn(problem: Problem, name: Inherited, fallback?: numbe
     if (fallback !== undefined && Number.isNaN(values[i])) values[i] = fallback;
     differ ||= values[i] !== values[0];
   }
-  if (values && !differ) delete problem[column];
+  if (values && !differ) (problem as Partial<Problem>)[column] = undefined;
   const value = values ? values[0] : fallback;
   if (value === undefined) return;
   if (name === 'moveCost' || name === 'senseCost') problem[name] = value;

@@ -43,6 +43,9 @@ export function asGiven({ globe }: Problem, point: Point): Point {
 export class Layout {
   /** For each vertex, its distance along its line. */
   readonly along: Float64Array;
+  /** For each vertex but a line's last, the unit vector along the side that starts there. */
+  private readonly ux: Float64Array;
+  private readonly uy: Float64Array;
   readonly lengths: Float64Array;
   /** Where each line begins when they are laid end to end, and then where the last one ends. */
   readonly offsets: Float64Array;
@@ -52,13 +55,18 @@ export class Layout {
   constructor(readonly barrier: Barrier) {
     const { x, y, starts } = barrier;
     this.along = new Float64Array(x.length);
+    this.ux = new Float64Array(x.length);
+    this.uy = new Float64Array(x.length);
     this.lengths = new Float64Array(starts.length - 1);
     this.offsets = new Float64Array(starts.length);
     const total = compensatedSum();
     for (let line = 0; line < this.lengths.length; line++) {
       const add = compensatedSum();
       for (let v = starts[line] + 1; v < starts[line + 1]; v++) {
-        this.along[v] = add(Math.hypot(x[v] - x[v - 1], y[v] - y[v - 1]));
+        const side = Math.hypot(x[v] - x[v - 1], y[v] - y[v - 1]);
+        this.along[v] = add(side);
+        this.ux[v - 1] = (x[v] - x[v - 1]) / side;
+        this.uy[v - 1] = (y[v] - y[v - 1]) / side;
       }
       this.lengths[line] = this.along[starts[line + 1] - 1];
       this.offsets[line + 1] = total(this.lengths[line]);
@@ -86,15 +94,20 @@ export class Layout {
     return lastAtMost(this.offsets, distance, 0, this.lengths.length - 1);
   }
 
-  /** The point at a distance along a line, as seen from an origin. One nearby keeps the digits that large coordinates lose. */
-  pointAt(line: number, at: number, originX = 0, originY = 0): Point {
+  pointAt(line: number, at: number): Point {
     const { x, y } = this.barrier;
     const v = this.sideAt(line, at);
-    if (at >= this.along[v + 1]) return [x[v + 1] - originX, y[v + 1] - originY];
-    const [dx, dy] = [x[v + 1] - x[v], y[v + 1] - y[v]];
-    const side = Math.hypot(dx, dy);
-    const part = at - this.along[v];
-    return [x[v] - originX + part * (dx / side), y[v] - originY + part * (dy / side)];
+    if (at >= this.along[v + 1]) return [x[v + 1], y[v + 1]];
+    return [x[v] + (at - this.along[v]) * this.ux[v], y[v] + (at - this.along[v]) * this.uy[v]];
+  }
+
+  /** From a point to a place on a line. Differences are taken first, which keeps the digits that large coordinates lose. */
+  distanceTo(line: number, at: number, px: number, py: number): number {
+    const side = this.sideAt(line, at);
+    const v = at >= this.along[side + 1] ? side + 1 : side;
+    const dx = this.barrier.x[v] - px + (at - this.along[v]) * this.ux[v];
+    const dy = this.barrier.y[v] - py + (at - this.along[v]) * this.uy[v];
+    return Math.sqrt(dx * dx + dy * dy);
   }
 
   /** A stretch's ends and the vertices between them. */
@@ -110,7 +123,8 @@ export class Layout {
   /** What lies within `radius` of `at`, measured along the line: two stretches where that takes in a ring's join. */
   around(line: number, at: number, radius: number): Stretch[] {
     const length = this.lengths[line];
-    const [from, to] = [at - radius, at + radius];
+    const from = at - radius;
+    const to = at + radius;
     const within = { line, from: Math.max(0, from), to: Math.min(length, to) };
     if ((from >= 0 && to <= length) || !this.isRing(line)) return [within];
     if (2 * radius >= length) return [{ line, from: 0, to: length }];
@@ -150,13 +164,11 @@ export class Layout {
   /** The part of the side from vertex `v` that lies in a disc, which may be empty. */
   private chord(v: number, px: number, py: number, radius: number): [from: number, to: number] {
     const { x, y } = this.barrier;
-    const side = Math.hypot(x[v + 1] - x[v], y[v + 1] - y[v]);
-    const [ux, uy] = [(x[v + 1] - x[v]) / side, (y[v + 1] - y[v]) / side];
+    const [ux, uy] = [this.ux[v], this.uy[v]];
     const foot = (px - x[v]) * ux + (py - y[v]) * uy;
     const height = Math.abs((px - x[v]) * uy - (py - y[v]) * ux);
     const half = height < radius ? Math.sqrt(radius - height) * Math.sqrt(radius + height) : 0;
-    const place = (part: number): number =>
-      part >= side ? this.along[v + 1] : Math.min(this.along[v + 1], this.along[v] + Math.max(0, part));
+    const place = (part: number): number => Math.min(this.along[v + 1], this.along[v] + Math.max(0, part));
     return [place(foot - half), place(foot + half)];
   }
 
@@ -244,9 +256,7 @@ export function routeOf(problem: Problem, deployment: Deployment, i: number): { 
 /** How far a sensor goes. */
 export function travelOf(problem: Problem, { y, line }: Deployment, i: number): number {
   if (line === undefined) return Math.abs(y[i] - problem.x[i]);
-  if (line[i] < 0) return 0;
-  const [dx, dy] = layoutOf(problem).pointAt(line[i], y[i], problem.x[i], problem.y?.[i]);
-  return Math.sqrt(dx * dx + dy * dy);
+  return line[i] < 0 ? 0 : layoutOf(problem).distanceTo(line[i], y[i], problem.x[i], problem.y?.[i] ?? 0);
 }
 
 export function totalTravel(problem: Problem, deployment: Deployment): number {

@@ -63,8 +63,8 @@ function toProblem(id: string, value: unknown, where: Where): Problem {
   const { barrier, order } = instance;
   const problem = withSensors(id, instance.sensors, barrier === undefined ? 'line' : 'site', where);
   for (const name of PLAIN_SETTINGS) setField(problem, name, instance[name]);
-  if (problem.coverage === 1) delete problem.coverage;
-  if (problem.certify === false) delete problem.certify;
+  if (problem.coverage === 1) problem.coverage = undefined;
+  if (problem.certify === false) problem.certify = undefined;
   settleFleet(problem, instance, where);
   if (barrier === undefined) checkStarts(problem.x, instance.length, where);
   else addBarrier(problem, barrier, where);

@@ -3,7 +3,7 @@ import * as z from 'zod/mini';
 import { described, UNITS_SCHEMA } from '../../model/fields.js';
 import { InputError } from '../../model/input-error.js';
 import { LIMITS } from '../../model/limits.js';
-import { type Entry, type Problem, sensorId, type Units } from '../../model/problem.js';
+import { type Entry, isPlain, type Problem, sensorId, type Units } from '../../model/problem.js';
 import {
   type Answer,
   BASELINES,
@@ -224,7 +224,8 @@ function misstatement(problem: Problem, { units = {}, travel, deployment }: Answ
     if (own !== undefined && unit !== own)
       return `its unit of ${name} is ${shown(unit)}, but the instance's is ${shown(own)}`;
   }
-  if (travel === undefined || deployment === undefined) return undefined;
+  // On the plain line, programs that know nothing of `travel` put sensors of their own into a result to have them checked.
+  if (travel === undefined || deployment === undefined || isPlain(problem)) return undefined;
   const total = totalTravel(problem, deployment);
   return Math.abs(travel - total) > 1e-9 * Math.max(total, problem.length)
     ? `its travel is ${travel}, but its sensors go ${total}`
