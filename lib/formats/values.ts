@@ -65,6 +65,7 @@ export function settleTyped(decimal: DecimalMark | undefined): Settle {
 export function fromText(field: string, typed: string, settle: Settle, subject: () => string): unknown {
   const text = typed.trim();
   if (field === 'order') return meansBlank(text) ? undefined : orderFromText(text);
+  if (field === 'certify' && /^(?:true|false|yes|no|1|0)$/i.test(text)) return /^[ty1]/i.test(text);
   const number = readNumber(text);
   if (typeof number === 'number') {
     if (!Number.isNaN(number)) return number;

@@ -16,8 +16,9 @@ const FENCE = {
   sensors: [0, 8, 9].map((x) => ({ x, battery: 12 })),
 };
 const entry = toEntry(FENCE);
-const answer = solveProblem(entry.problem);
-const result = toResult(entry.problem, answer);
+const solved = solveProblem(entry.problem);
+const result = toResult(entry.problem, solved);
+const answer = { ...solved, travel: result.travel };
 const [a, b, c] = result.sensors;
 const readBack = (change: object, into = entry) => readAnswer(into, { ...result, ...change }, 'line 4');
 
