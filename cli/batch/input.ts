@@ -12,6 +12,8 @@ import { parseSweep, type Sweep } from '../../lib/sweeps/sweep.js';
 import { note, type Progress } from '../terminal/output.js';
 import { fileBytes } from './files.js';
 
+type Notice = (text: string) => void;
+
 /** Null for a pipe or a device, which can be read only once, and for a path whose fault reading will name. */
 function sizeOf(file: string): number | null {
   try {
@@ -32,12 +34,17 @@ async function* watched(file: string, progress: Progress | undefined, isReading:
 }
 
 /** Reads a batch or a sweep from a file, or from standard input for "-". */
-export async function readLocal(file: string, defaults: InstanceDefaults, progress?: Progress): Promise<Content> {
+export async function readLocal(
+  file: string,
+  defaults: InstanceDefaults,
+  progress?: Progress,
+  notice: Notice = note,
+): Promise<Content> {
   const size = sizeOf(file);
   if (size !== null && size > LIMITS.uploadBytes) throw tooLarge(false);
   let reading = true;
   const bytes = (): Bytes => watched(file, progress, () => reading);
-  const content = await readInput(bytes(), { defaults, notice: note, again: size === null ? undefined : bytes });
+  const content = await readInput(bytes(), { defaults, notice, again: size === null ? undefined : bytes });
   reading = false;
   return content;
 }
@@ -83,7 +90,7 @@ export interface LocalSweep {
   entries(): AsyncIterable<Entry>;
 }
 
-/** A spec names files by their keys in a bucket. On disk one is sought beside the spec, then as in a copy of the bucket, then from here. */
+/** A spec names a file by its key. On disk it is sought beside the spec, as in a copy of the bucket, and from here. */
 function placesOf(file: string, key: string): string[] {
   const folders = file === '-' ? ['.'] : [dirname(file), join(dirname(file), '..'), '.'];
   return folders.map((folder) => (isAbsolute(key) ? key : join(folder, key)));
@@ -105,7 +112,12 @@ function mustFind(file: string, field: string, key: string): string {
 }
 
 /** A spec that was read from `file`, with the files on disk in place of a bucket. */
-export async function openSweep(file: string, spec: unknown, defaults: InstanceDefaults): Promise<LocalSweep> {
+export async function openSweep(
+  file: string,
+  spec: unknown,
+  defaults: InstanceDefaults,
+  notice: Notice = note,
+): Promise<LocalSweep> {
   const sweep = parseSweep(spec, defaults);
   if (sweep.from === null) {
     return {
@@ -121,7 +133,7 @@ export async function openSweep(file: string, spec: unknown, defaults: InstanceD
     sweep,
     batch,
     async *entries() {
-      const content = await readLocal(batch, sweep.defaults);
+      const content = await readLocal(batch, sweep.defaults, undefined, notice);
       if (content.kind === 'sweep') throw new InputError(`sweep.from names ${batch}, itself a sweep. Name a batch.`);
       yield* sweep.expand(content.entries);
     },

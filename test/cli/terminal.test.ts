@@ -1,0 +1,49 @@
+import { afterEach, expect, test, vi } from 'vitest';
+import { Progress } from '../../cli/terminal/output.js';
+import { ResultTable, searchProgress } from '../../cli/terminal/table.js';
+
+afterEach(() => vi.restoreAllMocks());
+
+const units = { length: 'm', energy: 'Wh', time: 'h' };
+function rendered(result, onGlobe = false) {
+  const table = new ResultTable();
+  table.add({ id: 'a', status: 'optimal', lifetime: 530.6, upperBound: 530.6000001, method: 'any-order', ...result });
+  return table.render(onGlobe);
+}
+
+test('a lifetime is rounded down to a time for people, and the bound of an open gap up', () => {
+  expect(rendered({ units })).toMatch(/optimal +22 d 2 h +22 d 2 h +any-order\n/);
+  expect(rendered({ units, status: 'feasible', upperBound: 535.906 })).toMatch(/22 d 2 h +22 d 8 h +any-order +1%\n/);
+  expect(rendered({})).toMatch(/optimal +530.6 +530.6 +any-order\n/);
+  expect(searchProgress(530.6, 535.906, units)).toBe('lifetime 22 d 2 h, bound 22 d 8 h, gap 1%');
+  expect(searchProgress(0, 3)).toBe('no deployment yet, bound 3');
+});
+
+test("a site's table says where its working sensors go", () => {
+  const sensors = [
+    { id: 'moves', from: [-76.5, 39.2], to: [-76.58274, 39.265125], line: 0, at: 3, radius: 24 },
+    { id: 'post', from: [-76.5, 39.2], to: [-76.5, 39.2], radius: 30 },
+    { id: 'spare', from: [-76.5, 39.2], to: [-76.5, 39.2], radius: 0 },
+  ];
+  expect(rendered({ units, sensors }, true).split('\n\n')[1]).toBe(
+    [
+      'sensor  goes to latitude   longitude  radius (m)',
+      'moves          39.265125  -76.582740          24',
+      'post           39.200000  -76.500000          30  stays',
+      '1 other sensor stays off.',
+    ].join('\n'),
+  );
+  expect(rendered({ units, sensors })).toMatch(/goes to x \(m\) +y \(m\).*\nmoves +-76.58274 +39.265125 /);
+  expect(rendered({ sensors: Array(53).fill(sensors[0]) })).toContain('… and 3 more');
+});
+
+test('work of a few seconds leaves no progress in a log', () => {
+  const clock = vi.spyOn(performance, 'now').mockReturnValue(0);
+  const write = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
+  const progress = new Progress();
+  for (const ms of [1500, 4000, 6000, 7000]) {
+    clock.mockReturnValue(ms);
+    progress.update(`at ${ms}`);
+  }
+  expect(write.mock.calls).toEqual([['at 6000\n']]);
+});
