@@ -49,10 +49,10 @@ async function save(store: Store, ref: RunRef, file: string, folder: string): Pr
   }
 }
 
-async function batchTable(outcomes: AsyncIterable<Outcome>): Promise<string> {
+async function batchTable(outcomes: AsyncIterable<Outcome>, onGlobe: boolean): Promise<string> {
   const table = new ResultTable();
   for await (const outcome of outcomes) table.add(outcome);
-  return table.render();
+  return table.render(onGlobe);
 }
 
 /** Saves the files of a run that has ended, prints its results and sets the exit status. */
@@ -80,6 +80,8 @@ export async function collect(store: Store, ref: RunRef, status: RunStatus, { ou
     return;
   }
   const outcomes = readOutcomes(results, 'results.jsonl');
-  const table = files.includes('sweep.csv') ? sweepTable(join(folder, 'sweep.csv'), outcomes) : batchTable(outcomes);
+  const table = files.includes('sweep.csv')
+    ? sweepTable(join(folder, 'sweep.csv'), outcomes)
+    : batchTable(outcomes, files.includes('plan.geojson'));
   await print(`${await table}Files in ${printable(folder)}: ${[...files, 'status.json'].join(', ')}\n`);
 }

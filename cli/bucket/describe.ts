@@ -4,15 +4,15 @@ import { counted, grouped, printable, shown } from '../../lib/model/text.js';
 import type { KnownRun } from '../../lib/pipeline/lookup.js';
 import { labelOf } from '../../lib/pipeline/storage/keys.js';
 import type { Search } from '../../lib/pipeline/storage/status.js';
-import { figure, formatTable } from '../terminal/table.js';
+import { formatTable, searchProgress } from '../terminal/table.js';
 
 export const SLOW_START_MS = 30_000;
 export const SLOW_START =
   'The run has not started yet. S3 may be slow to announce a file, above all in the first minutes of a new bucket. ' +
   'picket looks for it again, so there is no need to submit it twice; that can take 25 minutes, or 90 for a retry.';
 
-const searchText = ({ lifetime, upperBound }: Search): string =>
-  `lifetime ${figure(lifetime)}, bound ${figure(upperBound)}`;
+const searchText = ({ lifetime, upperBound, unit }: Search): string =>
+  searchProgress(lifetime, upperBound, { time: unit });
 
 function stageOf(run: KnownRun | null): string {
   if (run?.startedAt === undefined) return 'starting the run';

@@ -93,7 +93,14 @@ function searches(at: Round, entries: Entry[], merged: Merged[]): Search[] {
     if (!open || bracket === undefined || problem === null || !estimateWork(problem).hard) continue;
     const { lower: lifetime, upper: upperBound } = bracket;
     const gap = lifetime > 0 ? (upperBound - lifetime) / lifetime : null;
-    const search = { index: at.first + i, id: id.slice(0, MAX_ID), lifetime, upperBound, gap };
+    const search = {
+      index: at.first + i,
+      id: id.slice(0, MAX_ID),
+      lifetime,
+      upperBound,
+      gap,
+      unit: problem.units?.time,
+    };
     if (found.push(search) === MAX_SEARCHES) break;
   }
   return found;

@@ -1,12 +1,14 @@
+import { DEPLOYMENTS_HEADER, summaryHeader } from '../formats/results/write.js';
 import { type Digest, mergeDigest, newDigest } from '../report/digest.js';
+import type { ReportInput } from '../report/render.js';
 import { dollars, type Metered, TARIFF, totalUsage, type Usage } from './billing.js';
 import { mapAhead, mapAll, REQUESTS_AT_ONCE } from './parallel.js';
 import type { Monitor, Store } from './ports.js';
 import { keys, nameOf } from './storage/keys.js';
 import { exists, mustRead, read, readAll } from './storage/objects.js';
-import type { Finish, RunPlan, RunRecord, ShardState, ShardText } from './storage/records.js';
+import type { BarrierCopy, Finish, RunPlan, RunRecord, ShardState, ShardText } from './storage/records.js';
 import { endRun } from './storage/runs.js';
-import { CSV_TYPE, LINE_FILES, toChunks } from './storage/shard.js';
+import { loadSweep, toChunks } from './storage/shard.js';
 import { finishedShards, instancesIn } from './transitions.js';
 
 /** With the read-ahead, this bounds what assembly holds of a file, however long that is. */
@@ -14,6 +16,7 @@ const READ_BYTES = 4 * 1024 * 1024;
 const READS_AHEAD = 8;
 /** The claim and message that called this step, and the writes of status.json and latest.json that end it. */
 const AROUND_ASSEMBLY: Partial<Usage> = { s3Writes: 3, s3Reads: 9, sqsRequests: 1 };
+const CSV_TYPE = 'text/csv; charset=utf-8';
 const NO_REPORT = `<!doctype html><meta charset="utf-8"><title>picket</title>
 <p>A fault in picket kept this report from being drawn; the aggregate function's log has it. The other files are complete.
 `;
@@ -53,57 +56,102 @@ async function gather(store: Store, run: string, plan: RunPlan): Promise<Gathere
 function* ranges(texts: ShardText[], section: number): Generator<{ key: string; start: number; end: number }> {
   for (const { key, lengths } of texts) {
     const first = lengths.slice(0, section).reduce((a, b) => a + b, 0);
-    const last = first + lengths[section];
+    const last = first + (lengths[section] ?? 0);
     for (let start = first; start < last; start += READ_BYTES) {
       yield { key, start, end: Math.min(start + READ_BYTES, last) };
     }
   }
 }
 
-function lineFiles(store: Store, texts: ShardText[]): RunFile[] {
-  return LINE_FILES.map(({ name, type, header }, section) => ({
-    name,
-    type,
-    async *body() {
-      yield* toChunks([header]);
-      yield* mapAhead(ranges(texts, section), READS_AHEAD, async ({ key, ...range }) => {
-        const object = await store.get(key, { range });
-        const bytes = object && (await readAll(object));
-        if (bytes?.length !== range.end - range.start) throw new Error(`${key} is missing or too short`);
-        return bytes;
-      });
-    },
-  }));
+/** One section of every shard's text, between a header and a footer, and less the `joint` that it begins with. */
+async function* joined(
+  store: Store,
+  texts: ShardText[],
+  section: number,
+  { header = '', joint = '', footer = '' },
+): AsyncGenerator<Uint8Array> {
+  yield* toChunks([header]);
+  let skip = joint.length;
+  const parts = mapAhead(ranges(texts, section), READS_AHEAD, async ({ key, ...range }) => {
+    const object = await store.get(key, { range });
+    const bytes = object && (await readAll(object));
+    if (bytes?.length !== range.end - range.start) throw new Error(`${key} is missing or too short`);
+    return bytes;
+  });
+  for await (const bytes of parts) {
+    yield bytes.subarray(skip);
+    skip = 0;
+  }
+  yield* toChunks([footer]);
+}
+
+const [QUOTE, COMMA, RETURN] = Buffer.from('",\r');
+
+/** Keeps the first `count` cells of each row of a CSV file that picket wrote. */
+async function* firstColumns(chunks: AsyncIterable<Uint8Array>, count: number): AsyncGenerator<Uint8Array> {
+  let [quoted, column] = [false, 0];
+  for await (const chunk of chunks) {
+    yield chunk.filter((byte) => {
+      if (byte === QUOTE) quoted = !quoted;
+      else if (!quoted && byte === COMMA) column++;
+      else if (!quoted && byte === RETURN) column = 0;
+      return column < count;
+    });
+  }
+}
+
+/** The files to which the shards have added their lines. */
+async function lineFiles(store: Store, texts: ShardText[]): Promise<RunFile[]> {
+  // Rows of version 1 cannot be filled in, so the later ones are cut to match.
+  const isWide = texts.every((text) => text.wide);
+  const table = (name: string, section: number, header: string, firstVersionColumns: number): RunFile => {
+    const rows = () => joined(store, texts, section, { header });
+    return { name, type: CSV_TYPE, body: isWide ? rows : () => firstColumns(rows(), firstVersionColumns) };
+  };
+  const files = [
+    { name: 'results.jsonl', type: 'application/x-ndjson', body: () => joined(store, texts, 0, {}) },
+    table('summary.csv', 1, summaryHeader(), 10),
+    table('deployments.csv', 2, DEPLOYMENTS_HEADER, 5),
+  ];
+  if (!texts.some(({ lengths }) => lengths.length > files.length)) return files;
+  const { PLAN_FILES } = await import('../formats/geo/plan.js');
+  const plans = PLAN_FILES.map((file, i) => ({ ...file, body: () => joined(store, texts, files.length + i, file) }));
+  return [...files, ...plans];
+}
+
+function barrierFile(store: Store, { key, name }: BarrierCopy): RunFile {
+  async function* body(): AsyncGenerator<Uint8Array> {
+    const object = await store.get(key);
+    if (object === null) throw new Error(`${key} is missing: it has expired or was deleted`);
+    yield await readAll(object);
+  }
+  return { name, type: 'application/octet-stream', body };
+}
+
+function textFile(name: string, type: string, texts: () => Iterable<string>): RunFile {
+  async function* body(): AsyncGenerator<Uint8Array> {
+    yield* toChunks(texts());
+  }
+  return { name, type, body };
 }
 
 /** The files made from the digest. Their code is loaded only here, by the one invocation of a run that needs it. */
-async function digestFiles(monitor: Monitor, name: string, plan: RunPlan, digest: Digest): Promise<RunFile[]> {
-  const sweep = plan.sweep && (await import('../sweeps/sweep.js')).parseSweep(plan.sweep.spec, plan.sweep.defaults);
-  const report: RunFile = {
-    name: 'report.html',
-    type: 'text/html; charset=utf-8',
-    async *body() {
-      const { renderReport } = await import('../report/render.js');
-      let page: string;
-      try {
-        page = renderReport({ name, digest, sweep });
-      } catch (error) {
-        // The results matter more than their picture.
-        monitor.warn('The report could not be drawn', { name, stack: (error as Error).stack });
-        page = NO_REPORT;
-      }
-      yield Buffer.from(page);
-    },
+async function digestFiles(monitor: Monitor, input: ReportInput): Promise<RunFile[]> {
+  const { renderReport } = await import('../report/render.js');
+  const { name, digest, sweep } = input;
+  // The results matter more than their pictures.
+  const drawn = <T>(draw: (input: ReportInput) => T, otherwise: T): T => {
+    try {
+      return draw(input);
+    } catch (error) {
+      monitor.warn('The report could not be drawn', { name, stack: (error as Error).stack });
+      return otherwise;
+    }
   };
+  const report = textFile('report.html', 'text/html; charset=utf-8', () => [drawn(renderReport, NO_REPORT)]);
   if (sweep === undefined) return [report];
-  const table: RunFile = {
-    name: 'sweep.csv',
-    type: CSV_TYPE,
-    async *body() {
-      yield* toChunks((await import('../sweeps/csv.js')).sweepCsv(sweep, digest.tally));
-    },
-  };
-  return [table, report];
+  const { sweepCsv } = await import('../sweeps/csv.js');
+  return [textFile('sweep.csv', CSV_TYPE, () => sweepCsv(sweep, digest.tally)), report];
 }
 
 /** Joins the shards' texts into the run's files, and only then says `done`. A second try keeps the files of the first. */
@@ -113,7 +161,12 @@ export async function assemble(context: Metered, run: string): Promise<void> {
   if (record === null) return;
   const plan = await mustRead<RunPlan>(store, keys.plan(run));
   const { texts, digest, usage, rounds, probeJobs, stopped } = await gather(store, run, plan);
-  const files = [...lineFiles(store, texts), ...(await digestFiles(monitor, nameOf(record.input.key), plan, digest))];
+  const sweep = await loadSweep(plan.sweep);
+  const files = [
+    ...(await lineFiles(store, texts)),
+    ...(await digestFiles(monitor, { name: nameOf(record.input.key), digest, sweep })),
+    ...(plan.barrier === undefined ? [] : [barrierFile(store, plan.barrier)]),
+  ];
   await mapAll(files, async ({ name, type, body }) => {
     const key = keys.file(record.input.key, run, name);
     if (!(await exists(store, key))) await store.put(key, body(), { ifAbsent: true, contentType: type });

@@ -31,6 +31,10 @@ test.each([
 
 test("a failure destination's record gives its uploads and the cause", () => {
   const record = failureRecord('id', eventOf({ key: 'inbox/a+b' }), 3, new Error('out of memory'));
-  expect(failedUploads(JSON.stringify(record))).toEqual({ uploads: [{ key: 'inbox/a b' }], cause: 'out of memory' });
+  expect(failedUploads(JSON.stringify(record))).toEqual({
+    uploads: [{ key: 'inbox/a b' }],
+    cause: 'out of memory',
+    failedAt: Date.parse(record.timestamp),
+  });
   expect(failedUploads('not JSON')).toEqual({ uploads: [] });
 });

@@ -50,12 +50,12 @@ export async function startProxy(target, otherwise = async ({ response, forward 
 export const pass = undefined;
 
 export const s3Error =
-  (status, code) =>
+  (status, code, message = code) =>
   ({ response }) =>
     send(response, {
       status,
       headers: { 'content-type': 'application/xml' },
-      body: `<Error><Code>${code}</Code><Message>${code}</Message></Error>`,
+      body: `<Error><Code>${code}</Code><Message>${message}</Message></Error>`,
     });
 
 export const hang = () => {};

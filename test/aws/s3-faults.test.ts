@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
 import { PART_BYTES, S3Store } from '../../lib/aws/s3-store.js';
+import { UnreadableError } from '../../lib/pipeline/ports.js';
 import { commit, read, readAll } from '../../lib/pipeline/storage/objects.js';
 import { exchange, hang, loseReply, pass, s3Error, send, stopAfter } from './proxy.js';
 import { startRig } from './rig.js';
@@ -162,5 +163,31 @@ describe('listing', () => {
     const page = '<EncodingType>url</EncodingType><Contents><Key>a+b%2Bc%2525%01</Key></Contents>';
     proxy.faults.push(({ response }) => response.end(`<ListBucketResult>${page}</ListBucketResult>`));
     expect(await keysOf('a')).toEqual(['a b+c%25\u0001']);
+  });
+});
+
+describe('an object that no try will read', () => {
+  test.each([
+    [403, 'InvalidObjectState', "The operation is not valid for the object's storage class", /archived/],
+    [403, 'AccessDenied', 'The role is not authorized to perform: kms:Decrypt', /KMS key/],
+    [400, 'KMS.DisabledException', 'The key is disabled', /KMS key/],
+    [400, 'InvalidRequest', 'The object was stored using a form of Server Side Encryption.', /SSE-C/],
+  ])('is named with its cause after %i %s', async (status, code, message, cause) => {
+    proxy.faults.push(s3Error(status, code, message));
+    const error = await store.get('inbox/cold').catch((thrown) => thrown);
+    expect(error).toBeInstanceOf(UnreadableError);
+    expect(error.message).toMatch(cause);
+  });
+
+  test('is not one that a policy hides, which may be mended', async () => {
+    proxy.faults.push(s3Error(403, 'AccessDenied'));
+    await expect(store.get('inbox/cold')).rejects.not.toBeInstanceOf(UnreadableError);
+  });
+
+  test('is described from the listing if even a HEAD is refused', async () => {
+    await direct.store.put('sealed', bytes);
+    proxy.faults.push(s3Error(400, 'BadRequest'), pass, s3Error(400, 'BadRequest'));
+    expect(await store.head('sealed')).toMatchObject({ size: bytes.length });
+    await expect(store.head('seal')).rejects.toThrow();
   });
 });

@@ -3,7 +3,7 @@ import { findRun, listRuns, openRunFile, retryRun, waitForRun } from '../../lib/
 import { collect } from '../../lib/pipeline/parallel.js';
 import { read, readAll, STORED_VERSION } from '../../lib/pipeline/storage/objects.js';
 import { decodeMessage } from '../../lib/pipeline/storage/records.js';
-import { allRuns, checkDone, latestRun } from '../sim/checks.js';
+import { allRuns, checkDone, latestRun, linesOf, rowsOf } from '../sim/checks.js';
 import type { SimCloud } from '../sim/cloud.js';
 import { solveFile } from '../sim/inputs.js';
 import { restore } from './snapshot.js';
@@ -38,6 +38,13 @@ describe('format version 1', () => {
     await cloud.settle();
     for (const name of ['mixed.jsonl', 'grid.json']) {
       checkDone(cloud, latestRun(cloud, `inbox/${name}`), await solved(cloud, name));
+    }
+    const [row] = rowsOf(cloud, latestRun(cloud, 'inbox/mixed.jsonl'), 'deployments.csv');
+    expect(Object.keys(row)).toEqual(['instance', 'id', 'x', 'y', 'radius']);
+    for (const status of allRuns(cloud)) {
+      const page = linesOf(cloud, status, 'report.html').join('');
+      expect(page).toContain(status.name === 'grid.json' ? 'moveCost' : 'fence-1');
+      expect(page.replace(/<script>.*?<\/script>/g, '').match(/.{0,40}(NaN|undefined)/)).toBeNull();
     }
     expect(cloud.metrics.StalledRuns === undefined).toBe(withMessages);
   });

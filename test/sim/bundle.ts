@@ -15,7 +15,8 @@ export interface Bug {
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 /** Drawing charts would take most of each seed's time, and has nothing to do with what the cloud does. */
-const PLAIN_REPORT = 'export const renderReport = ({ digest }) => JSON.stringify(digest.counts);';
+const PLAIN_REPORT =
+  'export const renderReport = ({ digest }) => JSON.stringify(digest.counts), sweepCharts = () => [];';
 
 function edits(bug?: Bug): Plugin {
   return {

@@ -1,5 +1,6 @@
 /** What must hold once the faults have stopped and everything has come to rest. */
 import assert from 'node:assert/strict';
+import { parse } from 'csv-parse/sync';
 import { readClaim } from '../../lib/formats/results/schema.js';
 import type { Problem } from '../../lib/model/problem.js';
 import type { Result } from '../../lib/model/result.js';
@@ -26,6 +27,11 @@ export function latestRun({ store }: SimCloud, key: string): RunStatus {
 
 export function linesOf({ store }: SimCloud, { input, run }: RunStatus, file: string): string[] {
   return (store.text(keys.file(input.key, run, file)) ?? '').split('\n').slice(0, -1);
+}
+
+/** The rows of a CSV file. Throws unless each is as wide as the header. */
+export function rowsOf({ store }: SimCloud, { input, run }: RunStatus, file: string): Record<string, string>[] {
+  return parse(store.text(keys.file(input.key, run, file)) ?? '', { bom: true, columns: true });
 }
 
 export function resultsOf(cloud: SimCloud, status: RunStatus): Result[] {
@@ -80,8 +86,14 @@ export function checkDone(
   if (status.cancelled) assert.equal(status.stopped ?? 0, counts.feasible);
   assert.deepEqual([status.counts, status.instances, status.finished], [counts, results.length, results.length]);
   const sensors = results.reduce((sum, result) => sum + (result.sensors?.length ?? 0), 0);
-  assert.equal(linesOf(cloud, status, 'summary.csv').length, 1 + results.length);
-  assert.equal(linesOf(cloud, status, 'deployments.csv').length, 1 + sensors);
+  assert.equal(rowsOf(cloud, status, 'summary.csv').length, results.length);
+  assert.equal(rowsOf(cloud, status, 'deployments.csv').length, sensors);
+  const onGlobe = expected.filter(({ entry }) => entry.problem?.globe).map(({ entry }) => entry.id);
+  assert.equal(status.files?.includes('plan.geojson'), onGlobe.length > 0);
+  if (onGlobe.length === 0) return;
+  const { features } = JSON.parse(linesOf(cloud, status, 'plan.geojson').join(''));
+  const drawn = features.map((feature: { properties: { instance: string } }) => feature.properties.instance);
+  assert.deepEqual([...new Set(drawn)], onGlobe);
 }
 
 export function isCancelled({ store }: SimCloud, run: string): boolean {

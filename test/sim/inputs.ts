@@ -25,6 +25,18 @@ export function instance(dice: Dice, id: string, fields: object = {}, count = di
   return { id, moveCost: dice.pick([0.5, 2]), alpha: dice.pick([1, 2, 2.5]), order: 'given', sensors, ...fields };
 }
 
+/** A bent fence with robots near it: open or a ring, on a plane or on the globe. */
+export function site(dice: Dice, id: string, fields: object = {}, onGlobe = dice.chance(0.5)): object {
+  const point = (x: number, y: number): number[] => (onGlobe ? [11 + x / 1e3, 48 + y / 1e3] : [100 * x, 100 * y]);
+  const corners = [point(0, 0), point(1, 0), point(1, 0.5 + dice.random())];
+  const sensors = Array.from({ length: dice.int(2, 4) }, () => {
+    const [a, b] = point(dice.random(), dice.random());
+    return { ...(onGlobe ? { lon: a, lat: b } : { x: a, y: b }), battery: 100 + 50 * dice.random() };
+  });
+  const barrier = dice.chance(0.2) ? [...corners, corners[0]] : corners;
+  return { id, barrier, moveCost: 0.3, senseCost: 1e-3, alpha: 2, sensors, tolerance: 1e-4, timeLimit: 600, ...fields };
+}
+
 export function jsonLines(instances: object[]): string {
   return instances.map((value) => `${JSON.stringify(value)}\n`).join('');
 }

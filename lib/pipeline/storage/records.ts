@@ -75,7 +75,7 @@ export interface ShardState {
 /** A shard's part of each of the run's files, one after the other in one object. */
 export interface ShardText {
   key: string;
-  /** Version 1 has only the first three. */
+  /** Three, or five with the plan files. */
   lengths: number[];
   /** Absent where its CSV rows may have only the columns of version 1. */
   wide?: boolean;
