@@ -41,7 +41,7 @@ test('solves every listed case, in order, and verify agrees', async () => {
   }
   expect(await picket(['verify', CASES, '-'], stdout)).toMatchObject({
     status: 0,
-    stdout: '148 results: 148 verified\n',
+    stdout: expect.stringMatching(/\n148 results: 148 verified\n$/),
   });
   expect(results.every(schema('result'))).toBe(true);
   expect(parsed(readFileSync(CASES, 'utf8')).every(schema('instance'))).toBe(true);
@@ -173,7 +173,7 @@ describe('verify', () => {
     const { status, stdout } = await picket(['verify', batch, dirname(file('results.jsonl', saved)), '--json']);
     expect([status, ...parsed(stdout)]).toEqual([
       0,
-      ...['a', 'b'].map((id) => ({ id, ok: true, bound: 'proven', faults: [] })),
+      ...['a', 'b'].map((id) => ({ id, ok: true, bound: 'proven', faults: [], certifiedBound: null })),
     ]);
   });
 

@@ -14,7 +14,7 @@ describe('the known cases', () => {
   it.each(CASES)('$id has its listed lifetime and a bound that is proven again', ({ instance, answer }) => {
     const result = solve(instance);
     expectListed(result, answer);
-    expect(verify(instance, result)).toEqual({ ok: true, faults: [], bound: 'proven' });
+    expect(verify(instance, result)).toMatchObject({ ok: true, faults: [], bound: 'proven' });
   });
 
   it.each([

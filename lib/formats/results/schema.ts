@@ -232,10 +232,15 @@ function misstatement(problem: Problem, { units = {}, travel, deployment }: Answ
     : undefined;
 }
 
-/** A result as a claim about its instance: its form, its ids and its starts are checked, but not whether it is true. */
+/**
+ * A result as a claim about its instance: its form, its ids and its starts are checked, but not whether it is true.
+ * A certificate is passed on as it is, since the checker judges its form too.
+ */
 export function readClaim(problem: Problem, value: unknown): Claim {
-  const answer = outcomeOf(value);
+  const certificate = isRecord(value) ? (value.certificate ?? undefined) : undefined;
+  const answer = outcomeOf(certificate === undefined ? value : { ...(value as Fields), certificate: undefined });
   if (typeof answer === 'string') return { answer: null, fault: answer };
+  if (certificate !== undefined) answer.certificate = certificate as Certificate;
   if (answer.id !== problem.id) {
     return { answer: null, fault: `it is the result for ${shown(answer.id)}, not for ${shown(problem.id)}` };
   }
