@@ -5,9 +5,28 @@ export const GAP = 6 * Number.EPSILON;
 /** How far, in barrier lengths, rounding may carry a sensor past the point that it can afford. */
 export const OVERSHOOT = 2 * Number.EPSILON;
 
+/** Lifetimes outside this range, and the products that go with them, do not fit a double. */
+export const SMALLEST = 1e-290;
+export const LARGEST = 1e290;
+
 const FINEST_TOLERANCE = 1e-12;
 
 export type Accuracy = Pick<Problem, 'tolerance' | 'epsilon'>;
+
+/** On a ring the steps of a proof shrink as the lifetime nears the best, so it is asked for fewer digits. */
+const RING_TOLERANCE = 1e-6;
+
+export function hasRing({ barrier }: Problem): boolean {
+  if (barrier === undefined) return false;
+  const { x, y, starts } = barrier;
+  return starts.subarray(1).some((end, k) => x[end - 1] === x[starts[k]] && y[end - 1] === y[starts[k]]);
+}
+
+/** The accuracy that the problem asks for, or else its default. */
+export function accuracyOf(problem: Problem): Accuracy {
+  const { tolerance, epsilon } = problem;
+  return tolerance === null && epsilon === null && hasRing(problem) ? { tolerance: RING_TOLERANCE, epsilon } : problem;
+}
 
 /**
  * The largest upper bound that makes a lifetime optimal. With both a tolerance and an epsilon, either suffices.

@@ -1,4 +1,5 @@
-import type { PriceState } from './any-order/tuning/stages.js';
+import type { Certificate } from '../model/result.js';
+import type { Pricing } from './any-order/pricing.js';
 import type { Bounds } from './narrow.js';
 
 /** What the search for a hard instance carries from round to round. */
@@ -11,7 +12,7 @@ export interface Effort {
   mark: number | null;
   /** Set when the time is up, or when more of it is unlikely to help. */
   ended: boolean;
-  prices?: PriceState;
+  pricing?: Pricing;
   /** For how many rounds local search has gained next to nothing. Each halves its share of the next. */
   fruitless?: number;
 }
@@ -21,6 +22,8 @@ export interface Bracket extends Bounds {
   /** `[lower, upper]` before the search and after each round. A probe's finding has none. */
   history?: [number, number][];
   effort?: Effort;
+  /** The best that prices have proven, if the instance asks for a certificate. */
+  certificate?: Certificate;
 }
 
 /** One job's part in a round. */
@@ -34,4 +37,6 @@ export interface Turn {
   maxSeconds: number;
   /** The clock, in milliseconds. */
   now?: () => number;
+  /** Asked now and then. Once it says so, the job reports what it has. */
+  stop?: () => boolean;
 }

@@ -12,6 +12,7 @@ export class Clock {
   constructor(
     private readonly limitSeconds: number,
     private readonly now: () => number = () => performance.now(),
+    private readonly stop: () => boolean = () => false,
   ) {
     this.start = now();
   }
@@ -24,7 +25,7 @@ export class Clock {
     this.steps += steps;
     if (this.steps < this.nextLook) return;
     this.nextLook = this.steps + STEPS_PER_LOOK;
-    this.expired ||= this.seconds >= this.limitSeconds;
+    this.expired ||= this.seconds >= this.limitSeconds || this.stop();
   }
 }
 

@@ -15,6 +15,7 @@ export const OUT_OF_RANGE =
 
 /** The sensors as they stand, unable to move; null if that breaks their order. */
 function standingOrdering(task: Task, t: number): Ordering | null {
+  if (task.fleet === null || task.method === 'static') return null;
   if (task.problem.order === 'free')
     return looseOrdering({ ...task.fleet, moveCost: Infinity }, ascending(task.fleet.x));
   const { fleet, indices } = task.orderingAt(t);
@@ -22,21 +23,17 @@ function standingOrdering(task: Task, t: number): Ordering | null {
   return { fleet: { ...fleet, moveCost: Infinity }, indices, limits: null, clash: null };
 }
 
-/** A deployment that lasts t by the search's own ordering, or by the sequence that it found. */
-export function deployAt(task: Task, t: number, sequence?: number[]): Deployment | null {
-  return deploy(sequence === undefined ? task.orderingAt(t) : looseOrdering(task.fleet, sequence), t, task.fleet.x);
-}
-
 /** Where standing still lasts as long, to within rounding, nobody moves. */
-function bestDeployment(task: Task, { lower, upper, sequence }: Bounds): [Deployment | null, number] {
-  const ordering = task.method === 'static' ? null : standingOrdering(task, lower);
+function bestDeployment(task: Task, bounds: Bounds): [Deployment | null, number] {
+  const { lower, upper } = bounds;
+  const ordering = standingOrdering(task, lower);
   const nearly = lower * (1 - 1e-13);
   if (ordering !== null && pass(ordering, nearly).covered) {
     const t = pass(ordering, lower).covered ? lower : nearly;
     const keepsStatus = upper <= closeAbove(task.accuracy, t) || upper > closeAbove(task.accuracy, lower);
-    if (keepsStatus) return [deploy(ordering, t, task.fleet.x), t];
+    if (keepsStatus) return [deploy(ordering, t, task.problem.x), t];
   }
-  return [deployAt(task, lower, sequence), lower];
+  return [task.deploy(lower, bounds), lower];
 }
 
 /** Turns bounds into an answer. No deployment leaves here unless the verifier has passed it. */
@@ -47,7 +44,7 @@ export function answerFor(task: Task, bounds: Bounds, brackets: [number, number]
   const closed = isClosed(task, bounds);
   if (bounds.lower === 0) {
     if (!closed) return { id, status: 'unknown', lifetime: 0, upperBound: bounds.upper, method, brackets };
-    return { id, status: 'infeasible', lifetime: 0, upperBound: task.floor, method, reason: explain(task), brackets };
+    return { id, status: 'infeasible', lifetime: 0, upperBound: task.floor, method, ...explain(task), brackets };
   }
   const [deployment, lifetime] = bestDeployment(task, bounds);
   const faults = deployment === null ? ['it could not be rebuilt'] : verifyDeployment(problem, deployment, lifetime);
@@ -56,6 +53,6 @@ export function answerFor(task: Task, bounds: Bounds, brackets: [number, number]
     return unanswered(id, 'failed', error);
   }
   const status = closed ? 'optimal' : 'feasible';
-  const tolerance = toleranceAt(problem, lifetime);
+  const tolerance = toleranceAt(task.accuracy, lifetime);
   return { id, status, lifetime, upperBound: bounds.upper, method, tolerance, brackets, deployment };
 }

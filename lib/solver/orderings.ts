@@ -2,7 +2,7 @@ import type { Problem } from '../model/problem.js';
 import type { Method } from '../model/result.js';
 import { type Fleet, mileage } from './geometry/fleet.js';
 import { Cover, type Spans } from './geometry/geometry.js';
-import { LineSpans } from './geometry/line.js';
+import { LineGeometry } from './geometry/line.js';
 import { bindingOrdering, looseOrdering, type Ordering } from './ordered/ordering.js';
 import { ascending, Heap, identity } from './sorting.js';
 
@@ -59,10 +59,11 @@ function byReach(fleet: Fleet, radius: Float64Array): OrderingRule {
 
 /** With equal radii, t shortens every sensor's reach alike, so one sort by left reach serves all lifetimes. */
 function byDeadline(fleet: Fleet): OrderingRule {
+  const geometry = new LineGeometry(fleet);
   const perEnergy = mileage(fleet);
   const steady = ascending(fleet.x.map((x, i) => x - fleet.battery[i] * perEnergy));
   return (t) => {
-    const spans = new LineSpans(fleet, t);
+    const spans = geometry.spans(t);
     const byLeft = isSortedBy(steady, spans) ? steady : ascending(spans.left);
     return looseOrdering(fleet, earliestDeadlineFirst(spans, byLeft));
   };

@@ -56,13 +56,20 @@ export function mergeRound(problem: Problem, bracket: Bracket, findings: Bracket
   let best = bracket;
   let { upper } = bracket;
   for (const finding of findings) {
-    if (finding.lower > best.lower) best = finding;
+    // A finding that only ties may have cut a ring in a better place.
+    if (finding.lower > best.lower || (best === bracket && finding.layout && finding.lower === best.lower))
+      best = finding;
     upper = Math.min(upper, finding.upper);
   }
-  const { lower, sequence } = best;
+  const { lower, sequence, layout } = best;
   upper = Math.max(lower, upper);
   const merged: Bracket = { lower, upper, history: [...(bracket.history ?? []), [lower, upper]] };
   if (sequence !== undefined) merged.sequence = sequence;
+  if (layout !== undefined) merged.layout = layout;
+  for (const { certificate } of [bracket, ...findings]) {
+    if (certificate && certificate.lifetime < (merged.certificate?.lifetime ?? Infinity))
+      merged.certificate = certificate;
+  }
   const task = taskOf(problem);
   if (task.hard) merged.effort = mergeEffort(task, bracket, merged, findings);
   return merged;

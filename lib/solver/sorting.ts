@@ -90,3 +90,36 @@ export class Heap {
     return top;
   }
 }
+
+/** Finds the cell between ascending edges that holds a place, in constant time unless the cells are very uneven. */
+export class Locator {
+  /** The cell at the start of each of some equal buckets. */
+  private readonly firsts: Uint32Array;
+  private readonly density: number;
+
+  constructor(private readonly edges: Float64Array) {
+    const cells = edges.length - 1;
+    const buckets = 2 * cells;
+    this.density = buckets / (edges[cells] - edges[0] || 1);
+    this.firsts = new Uint32Array(buckets + 2);
+    for (let bucket = 1, cell = 0; bucket < buckets + 2; bucket++) {
+      while (cell + 1 < cells && (edges[cell + 1] - edges[0]) * this.density < bucket) cell++;
+      this.firsts[bucket] = cell;
+    }
+  }
+
+  /** The last cell that starts at or before the place; the first cell if none does. */
+  cellOf(place: number): number {
+    const { edges, firsts } = this;
+    const scaled = (place - edges[0]) * this.density;
+    const bucket = scaled > 0 ? (scaled < firsts.length - 2 ? scaled | 0 : firsts.length - 2) : 0;
+    let low = firsts[bucket];
+    let high = firsts[bucket + 1];
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if (edges[middle] <= place) low = middle;
+      else high = middle - 1;
+    }
+    return low;
+  }
+}

@@ -5,10 +5,10 @@ import { toEntry } from '../../lib/model/validate.js';
 import { attempt } from '../../lib/solver/any-order/order-search.js';
 import { preemptiveReach } from '../../lib/solver/bounds/preemptive.js';
 import { Prices } from '../../lib/solver/bounds/prices.js';
-import { worths } from '../../lib/solver/bounds/worth.js';
+import { Valuer } from '../../lib/solver/bounds/worth.js';
 import { Budget, Clock } from '../../lib/solver/budget.js';
 import { toFleet } from '../../lib/solver/geometry/fleet.js';
-import { LineSpans } from '../../lib/solver/geometry/line.js';
+import { LineGeometry } from '../../lib/solver/geometry/line.js';
 import { solveProblem } from '../../lib/solver/solve.js';
 import { scatter } from '../../lib/sweeps/fleets.js';
 import { randomInstance } from './instances.js';
@@ -35,7 +35,9 @@ function coversBySets(spans) {
 
 function randomPrices(random, from, to) {
   const w = Float64Array.from({ length: 1 + Math.floor(random() * 200) }, () => random() ** (6 * random()));
-  return new Prices(from, to, w);
+  const edges = Float64Array.from({ length: w.length + 1 }, () => from + (to - from) * random()).sort();
+  [edges[0], edges[w.length]] = [from, to];
+  return new Prices(edges, w);
 }
 
 describe('the search over orders, on barriers too long to search at once', () => {
@@ -49,15 +51,15 @@ describe('the search over orders, on barriers too long to search at once', () =>
       const problem = scatter({ sensors: 45, radii, moveCost, alpha: 2, order: 'free', seed });
       const { status, lifetime, upperBound } = solveProblem({ ...problem, timeLimit: 50 });
       expect(['optimal', 'infeasible']).toContain(status);
-      const fleet = toFleet(problem);
-      expect(coversBySets(new LineSpans(fleet, upperBound * (1 + 1e-9)))).toBe(false);
+      const line = new LineGeometry(toFleet(problem));
+      expect(coversBySets(line.spans(upperBound * (1 + 1e-9)))).toBe(false);
       if (status === 'infeasible') continue;
       compared++;
       // Prices that are no good must not turn a yes into a no.
       const from = seed % 2 ? 0 : 0.5 * random();
-      const prices = radii === 'variable' ? randomPrices(random, from, seed % 2 ? 1 : from + 0.4) : null;
-      const spans = new LineSpans(fleet, lifetime * (1 - 1e-9));
-      expect(attempt(spans, { prices }, new Budget(endless(), 1e9)).answer).toBe('yes');
+      const valuer = new Valuer(line, randomPrices(random, from, seed % 2 ? 1 : from + 0.4));
+      const spans = line.spans(lifetime * (1 - 1e-9));
+      expect(attempt(spans, { valuer }, new Budget(endless(), 1e9)).answer).toBe('yes');
     }
     expect(compared).toBeGreaterThan(3);
   });
@@ -70,7 +72,7 @@ describe('the preemptive bound', () => {
       const { problem } = toEntry(randomInstance(seed, { order: 'free', moveCost: 2 ** ((seed % 9) - 6) }));
       const { lifetime } = solveProblem(problem);
       if (lifetime === 0) continue;
-      const reach = (t) => preemptiveReach(new LineSpans(toFleet(problem), t));
+      const reach = (t) => preemptiveReach(new LineGeometry(toFleet(problem)).spans(t));
       expect(reach(lifetime)).toBeGreaterThanOrEqual(problem.length);
       if (reach(lifetime * 1.001) < problem.length) tight++;
     }
@@ -88,7 +90,8 @@ describe("a sensor's worth", () => {
       const from = run % 2 ? 0 : 0.6 * random();
       const prices = randomPrices(random, from, run % 2 ? 1 : from + 0.4);
       const { problem } = toEntry({ moveCost, alpha, sensors: [{ x, battery }] });
-      const [worth] = worths(new LineSpans(toFleet(problem), t), prices, endless());
+      const line = new LineGeometry(toFleet(problem));
+      const [worth] = new Valuer(line, prices).worths(line.spans(t), endless());
       const [low, high] = [Math.max(0, x - battery / moveCost), Math.min(1, x + battery / moveCost)];
       let most = 0;
       for (let k = 0; k <= 5001; k++) {

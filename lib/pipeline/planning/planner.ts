@@ -50,7 +50,7 @@ export class Planner {
       HANDLING_SECONDS.instance + HANDLING_SECONDS.sensor * sensors + HANDLING_SECONDS.character * characters;
     if (problem === null)
       return { sensors, searchSeconds: 0, handlingSeconds, hard: false, stepwise: false, probes: 0, jobs: 0 };
-    const { hard, seconds, jobs: useful } = { jobs: 2, ...estimateWork(problem) };
+    const { hard, seconds, jobs: useful } = estimateWork(problem);
     const stepwise =
       problem.probeSeconds !== null && problem.probeSeconds < Math.max(seconds, this.sizing.shardSeconds);
     const probes = problem.probes ?? (hard ? 1 : this.sizing.probes);

@@ -89,8 +89,7 @@ export class Beam {
   private begin(prefix: number[]): void {
     const { kept, pool } = this;
     [this.parents, this.added, this.complete, this.released, this.high] = [[], [], true, 0, 0];
-    const cover = new Cover(pool.spans);
-    cover.z = pool.stretch.from;
+    const cover = new Cover(pool.spans, pool.stretch.from);
     for (const j of prefix) cover.add(pool.sensors[j]);
     const { z } = cover;
     const alive = pool.firstAlive(0, z);
@@ -126,7 +125,7 @@ export class Beam {
     const z = kept.z[state];
     const alive = kept.firstOpen(state);
     const stamp = ++this.stamp;
-    const most = this.complete || spans.variable ? Infinity : BRANCHES;
+    const most = this.complete || spans.geometry.variable ? Infinity : BRANCHES;
     let earliest = Infinity;
     let children = 0;
     let steps = kept.words;
@@ -137,7 +136,9 @@ export class Beam {
         steps++;
         if (left[j] > z + spans.gap || lastTried[kind[j]] === stamp) continue;
         lastTried[kind[j]] = stamp;
-        const step = z < turn[j] ? spans.gain(sensors[j], z) + kept.carry[state] : 0;
+        const gain = z < turn[j] ? spans.gain(sensors[j], z) : 1;
+        if (gain === 0) continue;
+        const step = gain + kept.carry[state];
         const next = z < turn[j] ? z + step : right[j];
         if (next >= earliest) continue;
         if (children++ === 0) earliest = right[j];
@@ -169,7 +170,7 @@ export class Beam {
     const { left, worth, cap, prices } = pool;
     const { keys, words, base } = grown;
     const needed = pool.neededWithout[this.released];
-    const hasteWeight = (HASTE_WEIGHT * prices.total * prices.density) / prices.cells / pool.spans.length;
+    const hasteWeight = (HASTE_WEIGHT * prices.total) / (prices.to - prices.from) / pool.spans.geometry.length;
     let viable = 0;
     for (let state = 0; state < grown.count; state++) {
       const z = grown.z[state];

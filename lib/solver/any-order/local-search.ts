@@ -1,8 +1,7 @@
 import type { Budget } from '../budget.js';
-import { Cover, depthOf, type Spans } from '../geometry/geometry.js';
+import { depthOf, type Spans } from '../geometry/geometry.js';
 import type { Bounds } from '../narrow.js';
-import { ascending } from '../sorting.js';
-import { offerOrder, type Subject } from './sequences.js';
+import { completed, extendSteps, laidOut, offerOrder, type Subject } from './sequences.js';
 import { weakestPart } from './weakest.js';
 
 const LONGEST_MOVE = 64;
@@ -27,7 +26,7 @@ class Sweeper {
     readonly order: Uint32Array,
     private readonly random: () => number,
   ) {
-    this.ends = new Float64Array(order.length + 1);
+    this.ends = new Float64Array(order.length + 1).fill(spans.skip(0));
   }
 
   endBefore(k: number): number {
@@ -60,7 +59,7 @@ class Sweeper {
       }
       this.known = k + span + 1;
     }
-    return 8 + 2 * (span + stale);
+    return 8 + extendSteps(spans.geometry) * (span + stale);
   }
 }
 
@@ -109,28 +108,13 @@ export function anneal(
 /** A budget is shared among this many stalls when each is a small part of the barrier. */
 const STALLS = 6;
 
-/** An order of all the sensors: the sequence, with each of the others where the cover passes its start. */
-function completed(x: Float64Array, spans: Spans, sequence: number[]): number[] {
-  const used = new Set(sequence);
-  const others = ascending(x).filter((i) => !used.has(i));
-  const cover = new Cover(spans);
-  const order: number[] = [];
-  let next = 0;
-  for (const i of sequence) {
-    while (next < others.length && x[others[next]] <= cover.z) order.push(others[next++]);
-    order.push(i);
-    cover.add(i);
-  }
-  return order.concat(Array.from(others.subarray(next)));
-}
-
 /** Local search on the best sequence: all of it, or its weakest part if sensors reach only so far. */
 export function searchLocally(subject: Subject, bounds: Bounds, random: () => number, budget: Budget): void {
   const n = subject.geometry.count;
   for (let turn = 0; bounds.sequence !== undefined && budget.spend(30 * n); turn++) {
-    const spans = subject.geometry.spans(bounds.lower);
+    const spans = laidOut(subject, bounds).spans(bounds.lower);
     const depth = Math.ceil(depthOf(spans));
-    const start = completed(subject.geometry.homes, spans, bounds.sequence);
+    const start = completed(spans, bounds.sequence);
     const { cause, last } = weakestPart(subject, { ...bounds, sequence: start });
     const [from, to] = [Math.max(0, cause - 2 * depth), Math.min(n - 1, last + depth)];
     const whole = 2 * (to - from) > n;

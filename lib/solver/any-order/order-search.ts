@@ -1,27 +1,23 @@
 import { between, closeAbove } from '../accuracy.js';
 import { preemptiveReach } from '../bounds/preemptive.js';
-import type { Prices } from '../bounds/prices.js';
-import { worths } from '../bounds/worth.js';
+import type { Valuer } from '../bounds/worth.js';
 import { Budget, Clock } from '../budget.js';
-import { Cover, depthOf, type Spans } from '../geometry/geometry.js';
-import type { LineSpans } from '../geometry/line.js';
+import { Cover, depthOf, type Spans, type Stretch } from '../geometry/geometry.js';
 import { type Bounds, type Decision, isClosed } from '../narrow.js';
 import { Beam, type Run } from './beam.js';
 import { Pool, type Valuation } from './pool.js';
-import { offer, type Subject } from './sequences.js';
-
-/** A decision about one lifetime over all orders. */
-export type Attempt = { answer: 'yes'; sequence: number[] } | { answer: 'no' | 'undecided' };
+import { searchCuts, shiftCuts } from './rings.js';
+import { type Attempt, laidOut, offer, placesOf, type Subject } from './sequences.js';
 
 /** What earlier work has to offer. */
 export interface Hints {
   /** A sequence that works at a shorter lifetime. */
   sequence?: number[];
-  prices?: Prices | null;
+  valuer?: Valuer | null;
 }
 
 /** With no more sensors than this, the whole barrier is searched at once. */
-const SMALL_POOL = 30;
+export const SMALL_POOL = 30;
 const MAX_WIDTH = 2 ** 24;
 /** A small pool soon goes to the full width, since all of it costs little more than most of it. */
 const SMALL_WIDTHS = [32, 1024, MAX_WIDTH];
@@ -45,8 +41,8 @@ class OrderSearch {
     valuation: Valuation | undefined,
     private readonly budget: Budget,
   ) {
-    const { length } = spans;
-    const whole = valuation !== undefined && valuation.prices.to - valuation.prices.from === length;
+    const { length } = spans.geometry;
+    const whole = valuation !== undefined && valuation.prices.to - valuation.prices.from > length * (1 - 1e-9);
     const pool = new Pool(spans, { from: 0, to: length }, whole ? valuation : undefined);
     this.pool = pool;
     this.local = valuation !== undefined && !whole ? new Pool(spans, valuation.prices, valuation) : null;
@@ -55,7 +51,7 @@ class OrderSearch {
     for (let j = 0; j < pool.count; j++) numbers[pool.sensors[j]] = j;
     this.guide = [...new Set([...sequence.map((i) => numbers[i]).filter((j) => j >= 0), ...pool.sensors.keys()])];
     this.unit = length / pool.count;
-    budget.spend(50 * spans.size.length);
+    budget.spend((spans.geometry.folded ? 300 : 50) * spans.size.length);
   }
 
   /**
@@ -79,10 +75,11 @@ class OrderSearch {
         run = this.follow(path);
         ({ width, back } = modest);
       } else if (outcome === 'exhausted') {
-        if (prefix.length === 0) return { answer: 'no' };
+        if (prefix.length === 0) return { answer: 'no', stretch: pool.stretch };
         back *= 1.5;
       } else {
-        if (!small && width > modest.width && this.refute(run.end, steps)) return { answer: 'no' };
+        const stretch = !small && width > modest.width ? this.refute(run.end, steps) : null;
+        if (stretch !== null) return { answer: 'no', stretch };
         width = small ? (SMALL_WIDTHS.find((next) => next > width) ?? Infinity) : 4 * width;
         back *= 1.25;
       }
@@ -111,33 +108,66 @@ class OrderSearch {
   }
 
   /**
-   * Whether some stretch around a place is proven impossible to cover, even with every sensor that reaches it to
+   * Some stretch around a place that is proven impossible to cover, even with every sensor that reaches it to
    * itself. Stretches grow until they take more than `steps` to search.
    */
-  private refute(place: number, steps: number): boolean {
+  private refute(place: number, steps: number): Stretch | null {
     const { spans, local } = this;
-    const { length } = spans;
+    const { length } = spans.geometry;
     const search = (pool: Pool, budget: Budget): Run['outcome'] =>
       new Beam(pool).run({ prefix: [], width: Infinity, exhaustive: true }, budget).outcome;
     const allowance = (): Budget => new Budget(this.budget.clock, Math.min(steps, this.budget.left));
     if (local !== null && place >= local.stretch.from && place <= local.stretch.to) {
-      if (search(local, allowance()) === 'exhausted') return true;
+      if (search(local, allowance()) === 'exhausted') return local.stretch;
     }
     const budget = allowance();
     for (let half = 2 * this.unit; half < length / 2 && budget.spend(3 * spans.size.length); half *= 1.5) {
       const stretch = { from: Math.max(0, place - half), to: Math.min(length, place + half) };
       const outcome = search(new Pool(spans, stretch), budget);
-      if (outcome !== 'covered') return outcome === 'exhausted';
+      if (outcome !== 'covered') return outcome === 'exhausted' ? stretch : null;
     }
-    return false;
+    return null;
   }
 }
 
 /** Decides the lifetime that `spans` stands for, with ever wider searches, until one succeeds or the budget is gone. */
-export function attempt(spans: LineSpans, { sequence = [], prices }: Hints, budget: Budget): Attempt {
-  if (preemptiveReach(spans) < spans.length) return { answer: 'no' };
-  const worth = prices && worths(spans, prices, budget.clock);
-  return new OrderSearch(spans, sequence, prices && worth ? { prices, worth } : undefined, budget).decide();
+export function attempt(spans: Spans, { sequence = [], valuer }: Hints, budget: Budget): Attempt {
+  const { length, lanes, layout } = spans.geometry;
+  if (preemptiveReach(spans) < length) return { answer: 'no', stretch: { from: 0, to: length } };
+  // Prices lie on the barrier, which is the axis only in the plainest case.
+  const applies = valuer && lanes === 1 && layout === null && spans.posts.length === 0;
+  const worth = applies && valuer.worths(spans, budget.clock);
+  return new OrderSearch(
+    spans,
+    sequence,
+    valuer && worth ? { prices: valuer.prices, worth } : undefined,
+    budget,
+  ).decide();
+}
+
+/** Decides t over all orders and layouts. A no is a proof that t is out of reach. */
+export function decideOrders(
+  subject: Subject,
+  bounds: Bounds,
+  t: number,
+  valuer: Valuer | null,
+  budget: Budget,
+): Attempt {
+  const geometry = laidOut(subject, bounds);
+  const { sequence, layout } = bounds;
+  if (geometry.layout !== null && geometry.count <= SMALL_POOL) {
+    return searchCuts(subject.geometry, t, (spans) => attempt(spans, {}, budget), budget);
+  }
+  // Deadlines guide the search well only if each sensor keeps to one stretch of its reach.
+  if (geometry.folded && geometry.count > SMALL_POOL && sequence !== undefined) {
+    const places = placesOf(geometry.spans(bounds.lower), sequence);
+    const result = attempt(geometry.spans(t, places), { sequence }, budget.part(0.5));
+    if (result.answer === 'yes') return { ...result, layout };
+  }
+  const spans = geometry.spans(t);
+  const result = attempt(spans, { sequence, valuer }, budget);
+  if (result.answer === 'yes') return { ...result, layout };
+  return result.answer === 'no' && spans.proves(result.stretch) ? result : { answer: 'undecided' };
 }
 
 /** How often a round probes for a better upper bound once the bracket has proved too hard to close. */
@@ -148,14 +178,16 @@ export function probeOrders(
   subject: Subject,
   bounds: Bounds,
   t: number,
-  prices: Prices | null,
+  valuer: Valuer | null,
   budget: Budget,
 ): Attempt {
-  const result = attempt(subject.geometry.spans(t), { sequence: bounds.sequence, prices }, budget);
+  const result = decideOrders(subject, bounds, t, valuer, budget);
   if (result.answer === 'no') bounds.upper = Math.min(bounds.upper, t);
   if (result.answer !== 'yes') return result;
   budget.spend(40 * result.sequence.length);
-  return offer(subject, bounds, result.sequence, t) ? result : { answer: 'undecided' };
+  if (!offer(subject, bounds, result.sequence, t, result.layout)) return { answer: 'undecided' };
+  shiftCuts(subject, bounds, budget.clock);
+  return result;
 }
 
 /**
@@ -167,7 +199,7 @@ export function probeLifetimes(
   subject: Subject,
   bounds: Bounds,
   share: number,
-  prices: Prices | null,
+  valuer: Valuer | null,
   budget: Budget,
 ): void {
   let tries = 0;
@@ -180,7 +212,7 @@ export function probeLifetimes(
     else if (blocked) t = between(Math.min(tooHard.to, bounds.upper), bounds.upper, 0.5);
     else if (step % 3 !== 0) t = between(closing, Math.min(tooHard.from, bounds.upper), 0.5);
     if (blocked && tries++ === UPPER_TRIES) break;
-    const result = probeOrders(subject, bounds, t, prices, budget.part(t === closing ? 0.6 : 0.25));
+    const result = probeOrders(subject, bounds, t, valuer, budget.part(t === closing ? 0.6 : 0.25));
     if (result.answer === 'undecided') {
       tooHard = { from: Math.min(tooHard.from, t), to: Math.max(tooHard.to, t) };
     } else if (bounds.lower >= tooHard.from) tooHard = { from: Infinity, to: 0 };

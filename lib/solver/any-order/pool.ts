@@ -1,6 +1,6 @@
-import { Prices, type Stretch } from '../bounds/prices.js';
+import { Prices } from '../bounds/prices.js';
 import { gather } from '../geometry/fleet.js';
-import type { Spans } from '../geometry/geometry.js';
+import type { Spans, Stretch } from '../geometry/geometry.js';
 import { ascending } from '../sorting.js';
 
 /** Prices, with at least the most that each sensor can collect at them. */
@@ -10,10 +10,10 @@ export interface Valuation {
 }
 
 /** At one price everywhere, a sensor is worth its size, or as much of the stretch as it reaches. */
-function flatValuation({ left, right, size }: Spans, stretch: Stretch): Valuation {
-  const prices = Prices.flat(stretch);
+function flatValuation({ left, right, size, watched }: Spans, stretch: Stretch): Valuation {
+  const prices = Prices.flat(stretch, watched);
   const reached = (i: number): number => Math.min(right[i], stretch.to) - Math.max(left[i], stretch.from);
-  return { prices, worth: size.map((most, i) => Math.max(0, Math.min(most, reached(i))) * prices.density) };
+  return { prices, worth: size.map((most, i) => Math.max(0, Math.min(most, reached(i))) * prices.steepest) };
 }
 
 /**

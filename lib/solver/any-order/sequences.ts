@@ -1,36 +1,63 @@
+// Sequences of sensors: what they are worth, and how they are made from orders and from places.
 import { DEFAULTS } from '../../model/problem.js';
 import { toleranceAt } from '../accuracy.js';
 import type { Clock } from '../budget.js';
-import type { Spans } from '../geometry/geometry.js';
-import type { LineGeometry, LineSpans } from '../geometry/line.js';
+import { Cover, type Geometry, type Layout, type Spans, type Stretch } from '../geometry/geometry.js';
 import { type Bounds, type Decision, narrow, type Question } from '../narrow.js';
 import { earliestDeadlineFirst } from '../orderings.js';
+import { ascending } from '../sorting.js';
 
 /** What the search over orders needs to know of a problem. */
 export interface Subject extends Omit<Question, 'decide'> {
-  geometry: LineGeometry;
+  geometry: Geometry;
   ceiling: number;
 }
 
-/** The best lifetime of one sequence, or 0. `likely` is where to look first. */
-function lifetimeOf(subject: Subject, sequence: ArrayLike<number>, likely: number): number {
-  const { length, alpha, floor, geometry, ceiling } = subject;
-  // However loose the user's accuracy, a sequence shows where it is weak only at its own limit.
-  const accuracy = { tolerance: Math.min(DEFAULTS.tolerance, toleranceAt(subject.accuracy, ceiling)), epsilon: null };
-  const bounds = { lower: 0, upper: ceiling };
-  narrow({ accuracy, length, alpha, floor, decide: geometry.passOf(sequence) }, bounds, likely);
-  return bounds.lower;
+/** A decision about one lifetime over all orders. A no names a stretch of the axis that no sequence covers. */
+export type Attempt =
+  { answer: 'yes'; sequence: number[]; layout?: Layout } | { answer: 'no'; stretch: Stretch } | { answer: 'undecided' };
+
+/** The counted work of one `extend`. */
+export const extendSteps = ({ folded, variable }: Geometry): number => (folded ? (variable ? 10 : 4) : 2);
+
+const geometries = new WeakMap<Layout, Geometry>();
+
+/** The geometry on which a sequence was found. */
+export function laidOut({ geometry }: Subject, { layout }: Pick<Bounds, 'layout'>): Geometry {
+  if (layout === undefined) return geometry;
+  if (!geometries.has(layout)) geometries.set(layout, geometry.laidOut(layout));
+  return geometries.get(layout) as Geometry;
 }
 
-/** Raises the lower bound to a sequence's best lifetime, if that is higher. Says whether it was. */
-export function offer(subject: Subject, bounds: Bounds, sequence: ArrayLike<number>, likely = bounds.lower): boolean {
-  if (bounds.lower > 0 && !subject.geometry.passOf(sequence)(bounds.lower).covered) return false;
-  const lifetime = lifetimeOf(subject, sequence, likely);
-  if (lifetime <= bounds.lower) return false;
-  bounds.lower = lifetime;
-  bounds.upper = Math.max(bounds.upper, lifetime);
+/**
+ * Raises the lower bound to a sequence's best lifetime, if that is higher. Says whether it was. `likely` is where to
+ * look first.
+ */
+export function offer(
+  subject: Subject,
+  bounds: Bounds,
+  sequence: ArrayLike<number>,
+  likely = bounds.lower,
+  layout = bounds.layout,
+): boolean {
+  const { length, alpha, floor, ceiling } = subject;
+  const decide = laidOut(subject, { layout }).passOf(sequence);
+  if (bounds.lower > 0 && !decide(bounds.lower).covered) return false;
+  // However loose the user's accuracy, a sequence shows where it is weak only at its own limit.
+  const accuracy = { tolerance: Math.min(DEFAULTS.tolerance, toleranceAt(subject.accuracy, ceiling)), epsilon: null };
+  const own = { lower: 0, upper: ceiling };
+  narrow({ accuracy, length, alpha, floor, decide }, own, likely);
+  if (own.lower <= bounds.lower) return false;
+  bounds.lower = own.lower;
+  bounds.upper = Math.max(bounds.upper, own.lower);
   bounds.sequence = Array.from(sequence);
+  if (layout !== undefined) bounds.layout = layout;
   return true;
+}
+
+/** Takes over the witness of other bounds, if it is better. */
+export function adopt(bounds: Bounds, { lower, sequence, layout }: Bounds): void {
+  if (lower > bounds.lower) Object.assign(bounds, { lower, upper: Math.max(lower, bounds.upper), sequence, layout });
 }
 
 interface Scope {
@@ -43,37 +70,79 @@ interface Scope {
  * Narrows a copy of the bounds by a one-sided test: a heuristic, whose no proves nothing, or a relaxation, whose yes
  * proves nothing. The caller takes only the end that the test can vouch for.
  */
-export function explore(subject: Subject, bounds: Bounds, scope: Scope, test: (spans: LineSpans) => Decision): Bounds {
+export function explore(subject: Subject, bounds: Bounds, scope: Scope, test: (t: number) => Decision): Bounds {
   const { length, alpha, floor, geometry } = subject;
   const { tolerance, first, clock } = scope;
   const copy = { lower: bounds.lower, upper: bounds.upper };
   const decide = (t: number): Decision => {
-    clock.count(40 * geometry.count);
-    return test(geometry.spans(t));
+    clock.count((geometry.folded ? 150 : 30) * geometry.count);
+    return test(t);
   };
   narrow({ accuracy: { tolerance, epsilon: null }, length, alpha, floor, decide }, copy, first, () => !clock.expired);
   return copy;
 }
 
-/** Looks for the longest lifetime at which a greedy cover succeeds: by `priorities`, or else by deadline. */
+/** How a greedy cover chooses: by deadline unless there are `priorities`, and near its `places` if it has any. */
+interface Preference {
+  priorities?: Float64Array;
+  places?: Float64Array;
+  layout?: Layout;
+}
+
+/** Looks for the longest lifetime at which a greedy cover succeeds. */
 export function tryGreedy(
   subject: Subject,
   bounds: Bounds,
   tolerance: number,
   clock: Clock,
-  priorities?: Float64Array,
+  preference: Preference,
 ): void {
+  const { priorities, places, layout = bounds.layout } = preference;
+  const geometry = laidOut(subject, { layout });
   let best: Uint32Array | null = null;
-  const test = (spans: Spans): Decision => {
-    const sequence = earliestDeadlineFirst(spans, undefined, priorities);
-    const { covered, end } = subject.geometry.passOf(sequence)(spans.t);
+  const test = (t: number): Decision => {
+    const sequence = earliestDeadlineFirst(geometry.spans(t, places), undefined, priorities);
+    const { covered, end } = geometry.passOf(sequence)(t);
     if (covered) best = sequence;
-    return { covered, end, change: spans.t };
+    return { covered, end, change: t };
   };
   // Most tries gain nothing, and this first question shows it.
   const first = bounds.lower * (1 + 0.99 * tolerance);
   const found = explore(subject, bounds, { tolerance, first, clock }, test);
-  if (best !== null) offer(subject, bounds, best, found.lower);
+  if (best !== null) offer(subject, bounds, best, found.lower, layout);
+}
+
+const greedyTolerance = ({ lower, upper }: Bounds): number =>
+  lower > 0 ? Math.min(1e-3, (upper / lower - 1) / 20) : 1e-3;
+
+/** Where each sensor stands when a sequence covers as far as it can. The others are at home, in any lane. */
+export function placesOf(spans: Spans, sequence: ArrayLike<number>): Float64Array {
+  const { homes, lanes, length } = spans.geometry;
+  const places = homes.map((home, i) => home + ((i % lanes) * length) / lanes);
+  const cover = new Cover(spans);
+  for (let k = 0; k < sequence.length; k++) {
+    const { z } = cover;
+    if (cover.add(sequence[k])) places[sequence[k]] = Math.min((z + cover.z) / 2, z + spans.size[sequence[k]] / 2);
+  }
+  return places;
+}
+
+/** An order of all the sensors: the sequence, with each of the others where the cover passes its home. */
+export function completed(spans: Spans, sequence: number[]): number[] {
+  const { homes, count } = spans.geometry;
+  if (sequence.length === count) return sequence;
+  const used = new Uint8Array(count);
+  for (const i of sequence) used[i] = 1;
+  const others = ascending(homes).filter((i) => used[i] === 0);
+  const cover = new Cover(spans);
+  const order: number[] = [];
+  let next = 0;
+  for (const i of sequence) {
+    while (next < others.length && homes[others[next]] <= cover.z) order.push(others[next++]);
+    order.push(i);
+    cover.add(i);
+  }
+  return order.concat(Array.from(others.subarray(next)));
 }
 
 /**
@@ -81,9 +150,80 @@ export function tryGreedy(
  * at the very end of their reach. At a longer one they are better kept waiting than passed over.
  */
 export function offerOrder(subject: Subject, bounds: Bounds, order: Uint32Array, clock: Clock): void {
+  const geometry = laidOut(subject, bounds);
+  const places = geometry.folded ? placesOf(geometry.spans(bounds.lower), order) : undefined;
   offer(subject, bounds, order);
-  const ranks = new Float64Array(order.length);
-  for (let k = 0; k < order.length; k++) ranks[order[k]] = k;
-  const gap = bounds.lower > 0 ? bounds.upper / bounds.lower - 1 : 1;
-  tryGreedy(subject, bounds, Math.min(1e-3, gap / 20), clock, ranks);
+  const priorities = new Float64Array(order.length);
+  for (let k = 0; k < order.length; k++) priorities[order[k]] = k;
+  tryGreedy(subject, bounds, greedyTolerance(bounds), clock, { priorities, places });
+}
+
+/**
+ * Turns places on the barrier into places on the axis. From left to right, each sensor joins the lane that is
+ * furthest behind at t. A sensor without a place takes its home.
+ */
+export function inLanes(geometry: Geometry, t: number, onBarrier: Float64Array): Float64Array {
+  const { lanes, homes } = geometry;
+  const places = onBarrier.map((s, i) => (Number.isNaN(s) ? homes[i] : geometry.onAxis(s)));
+  if (lanes === 1) return places;
+  const spans = geometry.spans(t);
+  const length = geometry.length / lanes;
+  const covers = Array.from({ length: lanes }, (_, lane) => new Cover(spans, lane * length));
+  const ends = covers.map(({ z }, lane) => z - lane * length);
+  for (const i of ascending(places.map((place, i) => place - spans.size[i] / 2))) {
+    const lane = ends.indexOf(Math.min(...ends));
+    const z = ends[lane] + lane * length;
+    const next = ends[lane] < length ? spans.extend(i, z) : z;
+    ends[lane] = next > z ? next - lane * length : Math.max(ends[lane], places[i] + spans.size[i] / 2);
+    places[i] = Math.min(length, Math.max(0, places[i])) + lane * length;
+  }
+  return places;
+}
+
+/** Offers the sensors in the order of their places on the axis: as it is, as preferences, and by deadline. */
+export function offerPlaces(
+  subject: Subject,
+  bounds: Bounds,
+  places: Float64Array,
+  layout: Layout | undefined,
+  clock: Clock,
+): void {
+  const { geometry } = subject;
+  offer(subject, bounds, ascending(places), bounds.lower || bounds.upper, layout);
+  clock.count(20 * extendSteps(geometry) * geometry.count);
+  tryGreedy(subject, bounds, greedyTolerance(bounds), clock, { priorities: places, places, layout });
+  if (geometry.folded) tryGreedy(subject, bounds, greedyTolerance(bounds), clock, { places, layout });
+}
+
+/**
+ * A fair place to part a sequence before its k-th sensor: midway between how far those before it get, and how far
+ * those after it need them to. `ends[k]` is the prefix before the k-th sensor, and `slack` is the room between the two.
+ */
+export function parting(spans: Spans, sequence: number[], ends: Float64Array, k: number): { z: number; slack: number } {
+  const { length } = spans.geometry;
+  const near = (0.01 * length) / sequence.length;
+  const catchesUp = (from: number): boolean => {
+    let z = from;
+    for (let j = k, idle = 0; j < sequence.length && idle < 64; j++) {
+      const next = spans.extend(sequence[j], z);
+      idle = next > z || ends[j + 1] === ends[j] ? 0 : idle + 1;
+      z = next;
+      if (z >= length || z >= ends[j + 1] - near) return true;
+    }
+    return false;
+  };
+  let [slack, step] = [0, 25 * near];
+  for (; slack + step < ends[k] && catchesUp(ends[k] - slack - step); step *= 2) slack += step;
+  for (let halvings = 0; halvings < 3; halvings++) {
+    step /= 2;
+    if (slack + step < ends[k] && catchesUp(ends[k] - slack - step)) slack += step;
+  }
+  return { z: ends[k] - slack / 2, slack };
+}
+
+/** The prefix before each sensor of a sequence, and after the last. */
+export function prefixes(spans: Spans, sequence: ArrayLike<number>): Float64Array {
+  const ends = new Float64Array(sequence.length + 1).fill(spans.skip(0));
+  for (let k = 0; k < sequence.length; k++) ends[k + 1] = spans.extend(sequence[k], ends[k]);
+  return ends;
 }

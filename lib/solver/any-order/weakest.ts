@@ -1,7 +1,6 @@
-import type { Stretch } from '../bounds/prices.js';
-import { Cover, depthOf, type Spans } from '../geometry/geometry.js';
+import { Cover, depthOf, type Spans, type Stretch } from '../geometry/geometry.js';
 import type { Bounds } from '../narrow.js';
-import type { Subject } from './sequences.js';
+import { laidOut, type Subject } from './sequences.js';
 
 /** With no more sensors than this reaching a point, a stall has its cause close by. */
 export const SHALLOW = 16;
@@ -18,10 +17,10 @@ interface Step {
 
 /** How much a small change of z is magnified when sensor i joins: more than 1 if the sensor has to come back for z. */
 function magnification(spans: Spans, i: number, z: number): number {
-  if (!spans.variable || z >= spans.turn[i]) return 1;
+  if (z >= spans.turn[i]) return 0;
   const nudge = 1e-3 * spans.size[i];
   const factor = (spans.extend(i, z + nudge) - spans.extend(i, z)) / nudge;
-  return factor > 1e-3 && factor < Infinity ? factor : 1e-3;
+  return factor < Infinity ? factor : 0;
 }
 
 /**
@@ -31,20 +30,21 @@ function magnification(spans: Spans, i: number, z: number): number {
  * Where many sensors reach each point, the cover can fall behind long before it stalls. The weak part is then where
  * a small loss would be magnified most by the sensors that follow.
  */
-export function weakestPart(
-  { geometry, floor }: Subject,
-  { lower, sequence = [] }: Bounds,
-): Stretch & { cause: number; last: number } {
-  const spans = geometry.spans(Math.max(floor, lower * (1 + 1e-6)));
+export function weakestPart(subject: Subject, bounds: Bounds): Stretch & { cause: number; last: number } {
+  const { lower, sequence = [] } = bounds;
+  const geometry = laidOut(subject, bounds);
+  const { length } = geometry;
+  const spans = geometry.spans(Math.max(subject.floor, lower * (1 + 1e-6)));
   const cover = new Cover(spans);
   let steps: Step[] = [{ k: 0, z: 0, growth: 0 }];
   let growth = 0;
   sequence.forEach((i, k) => {
     const { z } = cover;
     if (!cover.add(i)) return;
-    if (cover.z === spans.right[i] && cover.z < spans.length) steps = [];
-    growth += Math.log(magnification(spans, i, z));
-    steps.push({ k, z: Math.min(cover.z, spans.length), growth });
+    const factor = magnification(spans, i, z);
+    if (factor < 1e-6 && cover.z < length) steps = [];
+    if (geometry.variable) growth += Math.log(factor < 1e-6 ? 1 : Math.max(1e-3, factor));
+    steps.push({ k, z: Math.min(cover.z, length), growth });
   });
   const least = steps.reduce((low, step) => Math.min(low, step.growth), Infinity);
   const weak = depthOf(spans) > SHALLOW ? steps.filter((step) => step.growth < least + WEAK) : steps;

@@ -1,70 +1,106 @@
-/** A stretch of the barrier. */
-export interface Stretch {
-  from: number;
-  to: number;
+import type { Stretch, Track } from '../geometry/geometry.js';
+import { Locator } from '../sorting.js';
+
+/** A stretch with one price per unit of length. */
+export interface PricedStretch extends Stretch {
+  price: number;
 }
 
-/** A price w ≥ 0 on a stretch, constant on each of its equal cells, and 0 outside. Places are counted in cells. */
+/** A price w ≥ 0 per unit of length, constant between each two edges and 0 outside them. */
 export class Prices implements Stretch {
-  readonly cells: number;
-  /** Cells per unit of distance. */
-  readonly density: number;
+  readonly from: number;
+  readonly to: number;
   /** `sums[c]` is the price of the first c cells. */
   readonly sums: Float64Array;
   readonly total: number;
-  /** `peaks[k][c]` is the highest price among 2^k cells from c on. */
+  /** The highest price. */
+  readonly steepest: number;
+  private readonly locator: Locator;
+  /** `peaks[k][c]` is the highest price among 2^k cells from c on. Levels are made when they are first needed. */
   private readonly peaks: Float64Array[];
 
   constructor(
-    readonly from: number,
-    readonly to: number,
+    readonly edges: Float64Array,
     readonly w: Float64Array,
   ) {
-    this.cells = w.length;
-    this.density = w.length / (to - from);
+    this.from = edges[0];
+    this.to = edges[w.length];
     this.sums = new Float64Array(w.length + 1);
-    for (let c = 0; c < w.length; c++) this.sums[c + 1] = this.sums[c] + w[c];
+    for (let c = 0; c < w.length; c++) this.sums[c + 1] = this.sums[c] + w[c] * (edges[c + 1] - edges[c]);
     this.total = this.sums[w.length];
+    this.locator = new Locator(edges);
     this.peaks = [w];
-    for (let span = 1; 2 * span <= w.length; span *= 2) {
-      const last = this.peaks[this.peaks.length - 1];
-      this.peaks.push(last.subarray(span).map((peak, c) => Math.max(peak, last[c])));
+    this.steepest = w.reduce((most, price) => Math.max(most, price), 0);
+  }
+
+  /** From stretches that run from left to right. What lies between them is free. */
+  static of(stretches: readonly PricedStretch[]): Prices {
+    const edges = [stretches[0]?.from ?? 0];
+    const w: number[] = [];
+    const reach = (end: number, price: number): void => {
+      if (!(end > edges[w.length])) return;
+      if (price === w[w.length - 1]) edges[w.length] = end;
+      else edges[w.push(price)] = end;
+    };
+    for (const { from, to, price } of stretches) {
+      reach(from, 0);
+      reach(to, price);
     }
+    if (w.length === 0) edges[w.push(0)] = edges[0];
+    return new Prices(Float64Array.from(edges), Float64Array.from(w));
   }
 
-  /** The same price everywhere. */
-  static flat({ from, to }: Stretch): Prices {
-    return new Prices(from, to, Float64Array.of(1));
+  /** A price that would add up to 1 on a stretch, but for some parts of it, which are free. */
+  static flat({ from, to }: Stretch, free: readonly Stretch[] = []): Prices {
+    const price = 1 / (to - from);
+    const holes = free.filter((hole) => hole.to > from && hole.from < to);
+    const parts = holes.flatMap((hole, k) => [
+      { from: holes[k - 1]?.to ?? from, to: Math.max(from, hole.from), price },
+      { from: Math.max(from, hole.from), to: Math.min(to, hole.to), price: 0 },
+    ]);
+    return Prices.of([...parts, { from: Math.min(to, holes.at(-1)?.to ?? from), to, price }]);
   }
 
-  /** The highest price per unit of distance. */
-  get steepest(): number {
-    return this.peak(0, this.cells) * this.density;
+  /** The cells on a stretch, moved on by `shift`. */
+  cells({ from, to }: Stretch = this, shift = 0): PricedStretch[] {
+    const { edges, w } = this;
+    const found: PricedStretch[] = [];
+    for (let c = this.cellOf(from); c < w.length && edges[c] < to; c++) {
+      const [start, end] = [Math.max(from, edges[c]), Math.min(to, edges[c + 1])];
+      if (start < end) found.push({ from: start + shift, to: end + shift, price: w[c] });
+    }
+    return found;
+  }
+
+  /** What a sensor on a track can collect: nothing off it, and round a closed one a turn more each way. */
+  along(track: Track): Prices {
+    if (!track.closed) return track.from <= this.from && track.to >= this.to ? this : Prices.of(this.cells(track));
+    return Prices.of([-1, 0, 1].flatMap((turn) => this.cells(track, turn * (track.to - track.from))));
   }
 
   cellOf(place: number): number {
-    return (place - this.from) * this.density;
+    return this.locator.cellOf(place);
   }
 
-  /** The price of everything left of a point given in cells. */
-  upTo(cell: number): number {
-    if (cell <= 0) return 0;
-    if (cell >= this.cells) return this.total;
-    const whole = cell | 0;
-    return this.sums[whole] + (cell - whole) * this.w[whole];
-  }
-
-  /** The price of everything left of a place on the barrier. */
+  /** The price of everything left of a place. */
   before(place: number): number {
-    return this.upTo(this.cellOf(place));
+    if (place <= this.from) return 0;
+    if (place >= this.to) return this.total;
+    const c = this.locator.cellOf(place);
+    return this.sums[c] + (place - this.edges[c]) * this.w[c];
   }
 
-  /** The highest price between two points given in cells. */
+  /** The highest price between two places. */
   peak(start: number, end: number): number {
-    if (end < 0 || start > this.cells) return 0;
-    const first = Math.min(this.cells - 1, Math.max(0, start)) | 0;
-    const last = Math.max(first, Math.min(this.cells - 1, end)) | 0;
+    if (end < this.from || start > this.to) return 0;
+    const { peaks } = this;
+    const first = this.cellOf(start);
+    const last = Math.max(first, this.cellOf(end));
     const level = 31 - Math.clz32(last - first + 1);
-    return Math.max(this.peaks[level][first], this.peaks[level][last + 1 - (1 << level)]);
+    while (peaks.length <= level) {
+      const below = peaks[peaks.length - 1];
+      peaks.push(below.subarray(1 << (peaks.length - 1)).map((peak, c) => Math.max(peak, below[c])));
+    }
+    return Math.max(peaks[level][first], peaks[level][last + 1 - (1 << level)]);
   }
 }

@@ -1,134 +1,201 @@
+// The price bound. In a cover every point is collected once for each lane, so if the sensors together cannot collect
+// that much, each standing where it collects most, the lifetime is out of reach. It holds for any prices.
 import { GAP } from '../accuracy.js';
 import type { Clock } from '../budget.js';
-import type { LineSpans } from '../geometry/line.js';
+import type { Geometry, Spans } from '../geometry/geometry.js';
 import type { Prices } from './prices.js';
 
-/** The share by which a sensor's worth may be overestimated before its positions are split further. */
-const PRECISION = 1e-6;
 /** Past either of these, a bound is taken as it is. */
 const MAX_DEPTH = 40;
 const MAX_STEPS = 50_000;
 const CELLS_PER_WALK = 24;
+/** A claim must hold by this share of the whole price, so that a checker which rounds against it agrees. */
+const MARGIN = 1e-7;
 
 /**
  * Finds the most that one sensor can collect, or slightly more and never less, by branch and bound on its position.
  *
- * On either side of its start the radius is concave in the position, so a tangent lies above it. With the tangent
- * for a radius both ends of the range move linearly, and what it collects peaks where an end meets a cell's edge.
- * Places beyond the peak of its reach, or off the barrier, cover nothing that a nearer place does not.
+ * Over a stretch of positions a straight line lies above the radius. With that line for a radius, both ends of the
+ * range move linearly, and what it collects peaks where an end meets an edge.
  */
 class WorthBound {
-  private x = 0;
-  private b = 0;
-  private best = 0;
-  private negligible = 0;
   steps = 0;
+  private sensor = 0;
+  private track = 0;
+  private prices: Prices;
+  private best = 0;
+  private readonly ends = new Float64Array(2);
 
   constructor(
-    private readonly spans: LineSpans,
-    private readonly prices: Prices,
-  ) {}
+    private readonly spans: Spans,
+    private readonly byTrack: Prices[],
+    /** The share by which a worth may be overestimated, and an amount that is too small to matter. */
+    private readonly precision: number,
+    private readonly negligible: number,
+  ) {
+    this.prices = byTrack[0];
+  }
 
   worth(i: number): number {
-    const { spans, prices } = this;
-    if (spans.right[i] <= prices.from || spans.left[i] >= prices.to) return 0;
-    const { length, x, battery } = spans.fleet;
-    this.x = x[i];
-    this.b = battery[i];
-    const still = spans.size[i] / 2;
-    this.negligible = (PRECISION * prices.total) / x.length;
-    this.best = prices.before(this.x + still) - prices.before(this.x - still);
-    const d = (spans.turn[i] + spans.right[i]) / 2 - this.x;
-    if (d > 0) {
-      this.search(Math.max(0, this.x - d), this.x, 0);
-      this.search(this.x, Math.min(length, this.x + d), 0);
+    const { spans, byTrack } = this;
+    const stands = spans.stands(i);
+    this.sensor = i;
+    this.best = 0;
+    // A good start lets the search pass over more.
+    for (let k = 0; k < stands.length; k += 3) {
+      this.turnTo(stands[k]);
+      this.best = Math.max(this.best, this.collects(stands[k + 1]), this.collects(stands[k + 2]));
     }
-    // For rounding in the sums of prices and in the places, and for the gaps that a pass forgives.
-    return this.best + 2e-12 * prices.total + 4 * GAP * length * prices.steepest;
+    for (let k = 0; k < stands.length; k += 3) {
+      if (byTrack[stands[k]].total === 0) continue;
+      this.turnTo(stands[k]);
+      this.search(stands[k + 1], stands[k + 2], 0);
+    }
+    return this.best;
+  }
+
+  private turnTo(track: number): void {
+    this.track = track;
+    this.prices = this.byTrack[track];
   }
 
   private radius(y: number): number {
-    return this.spans.reach.radiusAfter(this.b, Math.abs(y - this.x));
+    return this.spans.radiusAt(this.sensor, this.track, y);
+  }
+
+  /** On a closed track, a range collects each point once however long it is. */
+  private capped(value: number): number {
+    return this.spans.geometry.tracks[this.track].closed ? Math.min(value, this.prices.total / 3) : value;
+  }
+
+  private collects(y: number): number {
+    const r = this.radius(y);
+    this.steps += 4;
+    return this.capped(this.prices.before(y + r) - this.prices.before(y - r));
   }
 
   private search(y1: number, y2: number, depth: number): void {
-    const { prices } = this;
-    const { density } = prices;
-    const r1 = this.radius(y1);
-    const r2 = this.radius(y2);
-    const start = prices.cellOf(y1 - r1);
-    const end = prices.cellOf(y2 + r2);
+    const { prices, ends } = this;
+    this.spans.radiusOver(this.sensor, this.track, y1, y2, ends);
+    const r1 = ends[0];
+    const r2 = ends[1];
+    const start = Math.min(y1 - r1, y2 - r2);
+    const end = Math.max(y1 + r1, y2 + r2);
     const peak = prices.peak(start, end);
-    this.steps += 6;
-    if (Math.min(2 * Math.max(r1, r2) * density * peak, prices.upTo(end) - prices.upTo(start)) <= this.best) return;
-    const middle = (y1 + y2) / 2;
+    this.steps += 10;
+    const rough = this.capped(Math.min(2 * Math.max(r1, r2) * peak, prices.before(end) - prices.before(start)));
+    if (rough <= this.best) return;
     const last = depth === MAX_DEPTH || this.steps > MAX_STEPS;
-    if ((y2 - y1) * density <= CELLS_PER_WALK || last) {
-      const rise = this.slope(middle) * (middle - y1);
-      const level = Number.isNaN(rise) ? Math.max(r1, r2) : this.radius(middle);
-      const t1 = Math.max(r1, level - (rise || 0));
-      const t2 = Math.max(r2, level + (rise || 0));
-      const most = this.walk(y1 - t1, y2 - t2, y1 + t1, y2 + t2);
+    const crossed = Math.abs(prices.cellOf(y2 - r2) - prices.cellOf(y1 - r1));
+    if (crossed <= CELLS_PER_WALK || last) {
+      const most = this.capped(this.walk(y1 - r1, y2 - r2, y1 + r1, y2 + r2));
       if (most <= this.best) return;
-      if (2 * Math.max(t1 - r1, t2 - r2) * density * peak <= Math.max(PRECISION * most, this.negligible) || last) {
+      const excess = last ? 0 : 2 * peak * Math.max(r1 - this.radius(y1), r2 - this.radius(y2));
+      if (excess <= Math.max(this.precision * most, this.negligible)) {
         this.best = most;
         return;
       }
     }
+    const middle = (y1 + y2) / 2;
+    const rising = r2 * prices.w[prices.cellOf(y2)] > r1 * prices.w[prices.cellOf(y1)];
+    if (rising) this.search(middle, y2, depth + 1);
     this.search(y1, middle, depth + 1);
-    this.search(middle, y2, depth + 1);
-  }
-
-  /** The radius's slope at y; NaN where so little energy is left that rounding would spoil it. */
-  private slope(y: number): number {
-    const { reach } = this.spans;
-    const energy = this.b - reach.a * Math.abs(y - this.x);
-    if (energy < 1e-4 * this.b) return Number.NaN;
-    return (Math.sign(this.x - y) * reach.a * this.radius(y)) / (reach.alpha * energy);
+    if (!rising) this.search(middle, y2, depth + 1);
   }
 
   /** The most that a range collects as its left end goes from a1 to a2 and its right end from b1 to b2. */
   private walk(a1: number, a2: number, b1: number, b2: number): number {
     const { prices } = this;
-    const left = prices.cellOf(a1);
-    const leftRun = prices.cellOf(a2) - left;
-    const right = prices.cellOf(b1);
-    const rightRun = prices.cellOf(b2) - right;
-    const atEnds = Math.max(prices.upTo(right) - prices.upTo(left), prices.before(b2) - prices.before(a2));
-    return Math.max(
-      atEnds,
-      this.edges(left, leftRun, right, rightRun, 1),
-      this.edges(right, rightRun, left, leftRun, -1),
-    );
+    const atEnds = Math.max(prices.before(b1) - prices.before(a1), prices.before(b2) - prices.before(a2));
+    return Math.max(atEnds, this.atEdges(a1, a2 - a1, b1, b2 - b1, 1), this.atEdges(b1, b2 - b1, a1, a2 - a1, -1));
   }
 
   /** The best of the moments when the end that starts at `own` is on an edge. `side` is 1 for the left end. */
-  private edges(own: number, ownRun: number, other: number, otherRun: number, side: number): number {
+  private atEdges(own: number, ownRun: number, other: number, otherRun: number, side: number): number {
     const { prices } = this;
+    const { edges, sums } = prices;
     if (ownRun === 0) return 0;
-    const last = Math.min(prices.cells, Math.max(own, own + ownRun));
+    const first = Math.min(own, own + ownRun);
+    const last = Math.max(own, own + ownRun);
     const pace = otherRun / ownRun;
     let most = 0;
-    for (let edge = Math.max(0, Math.ceil(Math.min(own, own + ownRun))); edge <= last; edge++) {
-      most = Math.max(most, side * (prices.upTo(other + (edge - own) * pace) - prices.sums[edge]));
+    for (let edge = prices.cellOf(first); edge < edges.length && edges[edge] <= last; edge++) {
+      if (edges[edge] < first) continue;
+      most = Math.max(most, side * (prices.before(other + (edges[edge] - own) * pace) - sums[edge]));
       this.steps++;
     }
     return most;
   }
 }
 
-/**
- * For each sensor with a variable radius, at least the most that it can collect from one position. If these add up to less than
- * `prices.total`, the stretch cannot be covered for time t. Null if time ran out.
- */
-export function worths(spans: LineSpans, prices: Prices, clock: Clock): Float64Array | null {
-  const bound = new WorthBound(spans, prices);
-  const values = new Float64Array(spans.size.length);
-  for (let i = 0; i < values.length; i++) {
-    bound.steps = 1;
-    values[i] = bound.worth(i);
-    clock.count(bound.steps);
-    if (clock.expired) return null;
+/** Prices on the first lane of a geometry, and what its sensors can collect of them. */
+export class Valuer {
+  private readonly byTrack: Prices[];
+
+  constructor(
+    private readonly geometry: Geometry,
+    readonly prices: Prices,
+    private readonly precision = 1e-6,
+  ) {
+    this.byTrack = geometry.tracks.map((track) => prices.along(track));
   }
-  return values;
+
+  /** For each sensor that moves, at least the most that it can collect from one position. Null if time ran out. */
+  worths(spans: Spans, clock: Clock): Float64Array | null {
+    const { prices, precision, geometry } = this;
+    const bound = new WorthBound(spans, this.byTrack, precision, (precision * prices.total) / geometry.count);
+    const values = new Float64Array(geometry.count);
+    // For rounding in the sums of prices and in the places, and for the gaps that a pass forgives.
+    const doubt = 2e-12 * prices.total + 16 * GAP * geometry.length * prices.steepest;
+    const hull = geometry.folded ? null : spans;
+    for (let i = 0; i < values.length; i++) {
+      if (spans.size[i] === 0 || (hull !== null && (hull.right[i] <= prices.from || hull.left[i] >= prices.to)))
+        continue;
+      bound.steps = geometry.folded ? 60 : 10;
+      const worth = bound.worth(i);
+      values[i] = worth > 0 ? worth + doubt : 0;
+      clock.count(bound.steps);
+      if (clock.expired) return null;
+    }
+    return values;
+  }
+
+  /** At least the share of the whole price that the sensors can collect at t. Below 1, t is out of reach. */
+  share(t: number, clock: Clock): number {
+    const { prices, geometry } = this;
+    const spans = geometry.spans(t);
+    clock.count(2 * geometry.count);
+    const values = this.worths(spans, clock);
+    if (values === null || !(prices.total > 0)) return Infinity;
+    let sum = values.reduce((all, value) => all + value, 0);
+    const slack = 8 * GAP * geometry.length;
+    for (const { from, to } of spans.posts) sum += prices.before(to + slack) - prices.before(from - slack);
+    return sum / (geometry.lanes * prices.total) + MARGIN;
+  }
+
+  /**
+   * About the shortest lifetime in (low, high] that these prices put out of reach, to a relative `tolerance`; Infinity
+   * if they do not even rule out `high`. The share falls about as t^(−1/α), which gives the first guess.
+   */
+  bound(low: number, high: number, alpha: number, tolerance: number, clock: Clock): number {
+    let [no, noValue] = [high, Math.log(this.share(high, clock))];
+    if (!(noValue < 0)) return Infinity;
+    let [yes, yesValue] = [low, Number.NaN];
+    for (let step = 0, slope = -1 / alpha; no > yes * (1 + tolerance) && !clock.expired; step++) {
+      const width = Math.log(no / yes);
+      const drop = Number.isNaN(yesValue) ? noValue / slope : (width * noValue) / (noValue - yesValue);
+      const steered = step < 4 || step % 2 === 1;
+      // A guess is aimed a little high, since only a no moves the bound.
+      const aim = steered && drop < width ? Math.max(drop - 0.3 * tolerance, 0.99 * tolerance) : width / 2;
+      const t = no * Math.exp(-Math.min(aim, 0.95 * width));
+      const value = Math.log(this.share(t, clock));
+      if (value < 0) {
+        const seen = (noValue - value) / Math.log(no / t);
+        slope = seen < 0 ? seen : slope / 16;
+        [no, noValue] = [t, value];
+        if (this.geometry.variable && seen < 0 && noValue / seen < tolerance) break;
+      } else [yes, yesValue] = [t, value];
+    }
+    return no;
+  }
 }

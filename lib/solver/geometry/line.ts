@@ -1,29 +1,34 @@
+import type { Deployment } from '../../model/result.js';
 import { GAP } from '../accuracy.js';
+import { deploy } from '../ordered/deploy.js';
 import { looseOrdering } from '../ordered/ordering.js';
 import { pass } from '../ordered/pass.js';
-import { type Fleet, mileage } from './fleet.js';
-import type { Geometry, Pass, Spans } from './geometry.js';
+import { type Fleet, mileage, pick } from './fleet.js';
+import type { Geometry, Pass, Spans, Stretch, Track } from './geometry.js';
 import { Reach } from './reach.js';
 
 /** For 0 < a < ∞. */
 export class LineSpans implements Spans {
-  readonly length: number;
+  readonly fleet: Fleet;
+  readonly watched: Stretch[] = [];
+  readonly posts: Stretch[] = [];
   readonly left: Float64Array;
   readonly right: Float64Array;
   readonly turn: Float64Array;
   readonly size: Float64Array;
-  readonly variable: boolean;
+  private readonly variable: boolean;
   /** It means nothing with fixed radii. */
-  readonly reach: Reach;
+  private readonly reach: Reach;
   readonly gap: number;
 
   constructor(
-    readonly fleet: Fleet,
+    readonly geometry: LineGeometry,
     readonly t: number,
   ) {
+    const { fleet } = geometry;
     const { x, battery, draw, batteryRoot, radius } = fleet;
     const n = x.length;
-    this.length = fleet.length;
+    this.fleet = fleet;
     this.left = new Float64Array(n);
     this.right = new Float64Array(n);
     this.turn = new Float64Array(n);
@@ -44,6 +49,10 @@ export class LineSpans implements Spans {
       this.turn[i] = able ? x[i] + d - r : -Infinity;
       this.size[i] = able ? 2 * still : 0;
     }
+  }
+
+  skip(z: number): number {
+    return z;
   }
 
   gain(i: number, z: number): number {
@@ -68,6 +77,42 @@ export class LineSpans implements Spans {
     const { x, battery, radius } = this.fleet;
     return radius === null ? `${x[i]} ${battery[i]}` : radius[i];
   }
+
+  proves(): boolean {
+    return true;
+  }
+
+  /** Places beyond the peak of a sensor's reach, or off the barrier, cover nothing that a nearer place does not. */
+  stands(i: number): number[] {
+    if (this.size[i] === 0 || this.right[i] <= 0 || this.left[i] >= this.fleet.length) return [];
+    const x = this.fleet.x[i];
+    const d = (this.turn[i] + this.right[i]) / 2 - x;
+    const [low, high] = d > 0 ? [x - d, x + d] : [x, x];
+    const from = Math.min(high, Math.max(low, 0));
+    const to = Math.max(low, Math.min(high, this.fleet.length));
+    return this.variable && x > from && x < to ? [0, from, x, 0, x, to] : [0, from, to];
+  }
+
+  radiusAt(i: number, _: number, y: number): number {
+    const { x, battery } = this.fleet;
+    return this.variable ? this.reach.radiusAfter(battery[i], Math.abs(y - x[i])) : this.size[i] / 2;
+  }
+
+  /** On either side of its start the radius is concave, so a tangent lies above it. */
+  radiusOver(i: number, track: number, y1: number, y2: number, ends: Float64Array): void {
+    const { x, battery, moveCost, alpha } = this.fleet;
+    const middle = (y1 + y2) / 2;
+    const energy = battery[i] - moveCost * Math.abs(middle - x[i]);
+    // With so little energy left, rounding would spoil the slope.
+    if (!this.variable || energy < 1e-4 * battery[i]) {
+      ends[0] = ends[1] = this.radiusAt(i, track, middle < x[i] ? y2 : y1);
+      return;
+    }
+    const r = this.radiusAt(i, track, middle);
+    const rise = (Math.sign(x[i] - middle) * moveCost * r * (middle - y1)) / (alpha * energy);
+    ends[0] = r - rise;
+    ends[1] = r + rise;
+  }
 }
 
 /** The paper's straight barrier, with the sensors on it. */
@@ -76,20 +121,51 @@ export class LineGeometry implements Geometry {
   readonly length: number;
   readonly variable: boolean;
   readonly homes: Float64Array;
+  readonly tracks: Track[];
+  readonly lanes = 1;
+  readonly layout = null;
+  readonly folded = false;
 
-  constructor(readonly fleet: Fleet) {
+  constructor(
+    readonly fleet: Fleet,
+    private readonly origin = 0,
+  ) {
     this.count = fleet.x.length;
     this.length = fleet.length;
     this.variable = fleet.radius === null;
     this.homes = fleet.x;
+    this.tracks = [{ from: 0, to: fleet.length, closed: false }];
   }
 
   spans(t: number): LineSpans {
-    return new LineSpans(this.fleet, t);
+    return new LineSpans(this, t);
   }
 
   passOf(sequence: ArrayLike<number>): (t: number) => Pass {
     const ordering = looseOrdering(this.fleet, sequence);
     return (t) => pass(ordering, t);
+  }
+
+  deploy(sequence: ArrayLike<number>, t: number): Deployment | null {
+    return deploy(looseOrdering(this.fleet, sequence), t, this.fleet.x);
+  }
+
+  onBarrier(z: number): number {
+    return z + this.origin;
+  }
+
+  onAxis(s: number): number {
+    return s - this.origin;
+  }
+
+  laidOut(): LineGeometry {
+    return this;
+  }
+
+  part({ from, to }: Stretch, sensors: ArrayLike<number>): LineGeometry {
+    const fleet = pick(this.fleet, sensors);
+    fleet.length = to - from;
+    for (let i = 0; i < fleet.x.length; i++) fleet.x[i] -= from;
+    return new LineGeometry(fleet, this.origin + from);
   }
 }

@@ -22,7 +22,7 @@ interface Pair {
 export interface Descent {
   /** The most that one coordinate may change in one step. */
   stride: number;
-  /** Multiplies, in place, by a positive definite guess at the inverse Hessian, up to a factor. */
+  /** Multiplies, in place, by a positive definite guess at the inverse Hessian. */
   precondition: (v: Float64Array) => void;
   proceed: () => boolean;
 }
@@ -56,9 +56,9 @@ export function minimize(objective: Objective, start: Float64Array, descent: Des
   while (descent.proceed()) {
     const way = direction(gradient, pairs, descent);
     const slope = dot(way, gradient);
-    if (!(slope > 1e-13 || (pairs.length === 0 && slope > 0))) break;
+    if (!(slope > 1e-14 || (pairs.length === 0 && slope > 0))) break;
     const longest = way.reduce((most, part) => Math.max(most, Math.abs(part)), 0);
-    let length = Math.min(pairs.length === 0 ? Infinity : 1, descent.stride / longest);
+    let length = Math.min(1, descent.stride / longest);
     const next = new Float64Array(start.length);
     const nextGradient = new Float64Array(start.length);
     let nextValue = Infinity;

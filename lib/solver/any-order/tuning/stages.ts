@@ -1,110 +1,127 @@
-import { Prices, type Stretch } from '../../bounds/prices.js';
-import { worths } from '../../bounds/worth.js';
-import type { Budget, Clock } from '../../budget.js';
-import { total } from '../../geometry/fleet.js';
-import { depthOf } from '../../geometry/geometry.js';
-import type { LineSpans } from '../../geometry/line.js';
-import { type Bounds, type Decision, isClosed } from '../../narrow.js';
-import { explore, offerOrder, type Subject } from '../sequences.js';
-import { SHALLOW } from '../weakest.js';
-import { FIRST_CELLS, refined, tune } from './dual.js';
+// Finding prices, in stages from coarse and soft to fine and sharp. Any prices give a true bound, so all is heuristic.
+import type { Prices } from '../../bounds/prices.js';
+import type { Clock } from '../../budget.js';
+import type { Geometry, Spans } from '../../geometry/geometry.js';
+import { ascending } from '../../sorting.js';
+import { nearBestColumns } from './columns.js';
+import { pricesOf, SoftDual } from './dual.js';
+import { Integral, Mesh } from './mesh.js';
+import { minimize } from './minimize.js';
+import type { Spread } from './rounding.js';
 
-const MAX_CELLS = 8192;
-const CELLS_PER_SENSOR = 16;
-/** How many times the temperature is halved once the cells are at their finest. */
-const COOLINGS = 4;
+const FIRST_SHARPNESS = 4;
+const LAST_SHARPNESS = 16;
+/** Columns are kept down to this many temperatures below the best, since the prices will move. */
+const MARGIN = 30;
+const RESTARTS = 2;
+const ITERATIONS = 12;
+/** A cell is halved if the prices bend in it by this many temperatures. */
+const BEND = 4;
+/** About how many places a stage may look at, and how many of them it may keep as columns. */
+const PLACES = 1e6;
+const COLUMNS = 150_000;
+/** A proof leaves out prices that add up to this share of a temperature on one sensor's reach. */
+const NEGLIGIBLE = 0.2;
 
-/** Prices on their way from coarse and hot to fine and cold, as plain JSON. */
-export interface PriceState extends Stretch {
-  w: number[];
-  /** How many times they have been tuned on these cells. */
-  tunings: number;
+/** Prices on their way, as plain JSON. */
+export interface Tuning {
+  knots: number[];
+  logs: number[];
+  /** The temperature of the last stage was 2^−sharpness. */
+  sharpness: number;
 }
 
-export const pricesOf = ({ from, to, w }: PriceState): Prices => new Prices(from, to, Float64Array.from(w));
+/** What is typical of the sensors that can last t, with the large ones counting for more. */
+export interface Scale {
+  size: number;
+  /** The length on which a sensor can stand. */
+  reach: number;
+}
 
-/** The means over the sensors that reach a stretch and can last t. */
-function typical({ fleet, size, left, right }: LineSpans, { from, to }: Stretch) {
-  let [count, sizes, reaches, losses] = [0, 0, 0, 0];
-  for (let i = 0; i < size.length; i++) {
-    if (size[i] === 0 || right[i] <= from || left[i] >= to) continue;
-    count++;
-    sizes += Math.min(size[i], to - from);
-    reaches += Math.min(right[i] - left[i], fleet.length);
-    losses += fleet.alpha * fleet.battery[i];
+export function scaleOf(spans: Spans): Scale {
+  const { count, length, lanes } = spans.geometry;
+  let [weight, sizes, reaches] = [0, 0, 0];
+  for (let i = 0; i < count; i += Math.ceil(count / 500)) {
+    const stands = spans.stands(i);
+    if (stands.length === 0) continue;
+    let reach = 0;
+    for (let k = 0; k < stands.length; k += 3) reach += stands[k + 2] - stands[k + 1];
+    const size = Math.min(spans.size[i], length / lanes);
+    weight++;
+    sizes += size;
+    reaches += reach;
   }
-  // `loss` is the share of its size that a sensor loses per unit of distance moved.
-  return { size: sizes / count, reach: reaches / count, loss: (fleet.moveCost * count) / losses };
+  return weight === 0
+    ? { size: length / count, reach: length / count }
+    : { size: sizes / weight, reach: reaches / weight };
 }
 
-/** The whole barrier, unless sensors reach so little of it that only the weak part matters. */
-function startingPrices(spans: LineSpans, weak: Stretch): PriceState {
-  const { length } = spans.fleet;
-  const whole = { from: 0, to: length };
-  const { reach } = typical(spans, whole);
-  const shallow = depthOf(spans) <= SHALLOW;
-  const margin = (shallow ? 4 : 1) * reach;
-  const from = Math.max(0, (shallow ? weak.to : weak.from) - margin);
-  const to = Math.min(length, weak.to + margin);
-  const stretch = to - from < length / 2 ? { from, to } : whole;
-  return { ...stretch, w: new Array(FIRST_CELLS).fill(1), tunings: 0 };
+/** Halves the cells where the curve of prices bends more than this temperature can hide, as far as it is affordable. */
+function refine(geometry: Geometry, scale: Scale, mesh: Mesh, logs: Float64Array, sharpness: number) {
+  const { count, length, lanes } = geometry;
+  const { widths } = mesh;
+  const w = pricesOf(mesh, logs);
+  const rise = (k: number, width: number): number =>
+    widths[k] > 0 ? ((logs[k + 1] - logs[k]) * width) / widths[k] : Number.NaN;
+  const finest = scale.size / Math.max(4, Math.min(32, 1000 / count));
+  const errors = widths.map((width, k) => {
+    if (width < 2 * finest) return 0;
+    const own = rise(k, width);
+    const bend = Math.max(Math.abs(own - rise(k - 1, width)) || 0, Math.abs(own - rise(k + 1, width)) || 0);
+    return Math.min(4, Math.max(w[k], w[k + 1])) * (bend + own * own) * 2 ** sharpness;
+  });
+  const depth = (count * scale.reach * lanes) / length;
+  const affordable = Math.min(2000 + 2 * count, (PLACES + 20 * count) / Math.max(1, depth));
+  const room = Math.ceil((affordable - widths.length) / 2);
+  const marked = new Uint8Array(widths.length);
+  for (const k of ascending(errors).reverse().subarray(0, Math.max(0, room))) marked[k] = Number(errors[k] > BEND);
+  return mesh.split(logs, marked);
 }
 
-/** Lowers the upper bound to about the shortest lifetime at which the sensors cannot collect the prices. */
-function tightenUpper(subject: Subject, bounds: Bounds, prices: Prices, clock: Clock): void {
-  const tolerance = bounds.lower === 0 ? 1e-2 : Math.min(1e-2, 0.02 * (bounds.upper / bounds.lower - 1));
-  const test = (spans: LineSpans): Decision => {
-    const values = worths(spans, prices, clock);
-    const share = values === null ? 1 : total(values) / prices.total;
-    return { covered: !(share < 1), end: share * subject.length, change: spans.t };
-  };
-  bounds.upper = explore(subject, bounds, { tolerance, first: bounds.upper, clock }, test).upper;
+/** One stage at the lifetime that `spans` stands for. Null if time ran out. */
+export function tune(
+  spans: Spans,
+  scale: Scale,
+  last: Tuning | undefined,
+  sharpest: number,
+  clock: Clock,
+): (Spread & { tuning: Tuning }) | null {
+  const { geometry } = spans;
+  const { tracks, count, length, lanes } = geometry;
+  const sharpness = Math.min(
+    LAST_SHARPNESS,
+    last === undefined ? FIRST_SHARPNESS : Math.min(sharpest, last.sharpness + 1),
+  );
+  let mesh = last
+    ? new Mesh(tracks, Float64Array.from(last.knots))
+    : Mesh.even(tracks, Math.min(length / lanes / 16, Math.max(scale.size / 2, scale.reach / 5)));
+  let logs: Float64Array = last ? Float64Array.from(last.logs) : new Float64Array(mesh.knots.length);
+  if (last) ({ mesh, logs } = refine(geometry, scale, mesh, logs, sharpness));
+  const least = Math.exp(-MARGIN / 2 ** sharpness);
+  const most = Math.max(10, COLUMNS / count);
+  const columns = nearBestColumns(spans, mesh, new Integral(mesh).set(pricesOf(mesh, logs)), least, most, clock);
+  if (columns === null) return null;
+  const dual = new SoftDual(spans, mesh, columns, sharpness, clock);
+  const gradient = new Float64Array(logs.length);
+  dual.evaluate(logs, gradient);
+  for (let restart = 0; restart < RESTARTS; restart++) {
+    let iterations = 0;
+    logs = minimize((point, slopes) => dual.evaluate(point, slopes), logs, {
+      stride: 0.5,
+      precondition: dual.preconditioner(),
+      proceed: () => iterations++ < ITERATIONS && !clock.expired,
+    });
+  }
+  if (clock.expired) return null;
+  dual.evaluate(logs, gradient);
+  const tuning = { knots: Array.from(mesh.knots), logs: Array.from(logs), sharpness };
+  return { tuning, mesh, columns, shares: dual.shares, worths: dual.worths, w: pricesOf(mesh, logs) };
 }
 
-const isFinished = (state: PriceState): boolean => state.tunings > COOLINGS;
-
-/** The prices for the next tuning: on finer cells if they have settled on these, until cells are fine enough. */
-function nextPrices(state: PriceState, sensorSize: number): Prices {
-  const prices = pricesOf(state);
-  const perSensor = sensorSize * prices.density;
-  if (state.tunings === 0 || prices.cells >= MAX_CELLS || perSensor >= CELLS_PER_SENSOR) return prices;
-  return perSensor < 1 / 64 ? refined(refined(prices)) : refined(prices);
-}
-
-/** One tuning, whose orders are offered as deployments. */
-function stage(subject: Subject, bounds: Bounds, state: PriceState, clock: Clock): PriceState {
-  const spans = subject.geometry.spans(Math.max(bounds.lower, subject.floor));
-  const { size, loss } = typical(spans, state);
-  const prices = nextPrices(state, size);
-  const tunings = prices.cells === state.w.length ? state.tunings : 0;
-  // Hot enough that a sensor wavers between neighbouring cells: a share of what it loses by moving one cell.
-  const temperature = (0.2 * size * Math.min(0.1 * prices.density, loss)) / 2 ** tunings;
-  const tuning = tune(spans, prices, temperature, clock);
-  if (tuning === null) return clock.expired ? state : { ...state, tunings: COOLINGS + 1 };
-  if (state.to - state.from === subject.length)
-    for (const order of tuning.orders) offerOrder(subject, bounds, order, clock);
-  clock.count(150 * spans.size.length);
-  // Prices suit one lifetime, so after a leap in it they are tuned again as they are.
-  const settled = bounds.lower < 1.02 * spans.t;
-  return { from: state.from, to: state.to, w: Array.from(tuning.prices.w), tunings: settled ? tunings + 1 : tunings };
-}
-
-/**
- * Tunes the prices further, for variable radii. They give an upper bound, and the places that they draw the sensors
- * to give orders. `weak` is where the best sequence gives out.
- */
-export function boundByPrices(
-  subject: Subject,
-  bounds: Bounds,
-  prices: PriceState | undefined,
-  weak: Stretch,
-  budget: Budget,
-): PriceState {
-  const fits = prices !== undefined && weak.to >= prices.from && weak.to <= prices.to;
-  let state = fits ? prices : startingPrices(subject.geometry.spans(Math.max(bounds.lower, subject.floor)), weak);
-  if (isFinished(state)) return state;
-  do state = stage(subject, bounds, state, budget.clock);
-  while (budget.left > 0 && !isFinished(state) && !isClosed(subject, bounds));
-  tightenUpper(subject, bounds, pricesOf(state), budget.clock);
-  return state;
+/** The tuned prices in steps, for a proof. */
+export function toPrices(geometry: Geometry, scale: Scale, { knots, logs, sharpness }: Tuning): Prices {
+  const mesh = new Mesh(geometry.tracks, Float64Array.from(knots));
+  const temperature = 2 ** -sharpness;
+  const least = Math.min(0.3, (NEGLIGIBLE * temperature * geometry.length) / (scale.reach + scale.size));
+  return mesh.steps(pricesOf(mesh, Float64Array.from(logs)), scale.size, Math.max(2e-5, temperature / 4), least);
 }

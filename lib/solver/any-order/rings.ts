@@ -1,0 +1,133 @@
+// A ring has no left end, so a cover of it begins at a cut. A fixed cut can lose one sensor's overlap and proves nothing.
+import type { Budget, Clock } from '../budget.js';
+import type { Geometry, Layout, Spans, Track } from '../geometry/geometry.js';
+import type { Bounds } from '../narrow.js';
+import { type Attempt, extendSteps, laidOut, offer, parting, prefixes, type Subject } from './sequences.js';
+
+/** How many places on a ring are looked at for a cut with more slack. */
+const CANDIDATES = 6;
+
+const lengthOf = ({ from, to }: Track): number => to - from;
+
+/** The ways to write a number as a sum, largest part first, from all ones up. */
+function partitions(whole: number, largest = whole): number[][] {
+  if (whole === 0) return [[]];
+  const firsts = Array.from({ length: Math.min(whole, largest) }, (_, k) => k + 1);
+  return firsts.flatMap((first) => partitions(whole - first, first).map((rest) => [first, ...rest]));
+}
+
+/** A k-fold cover of a ring falls into chains that go round a whole number of times each, k in all. */
+function* windings(tracks: readonly Track[], lanes: number, line = 0): Generator<Layout> {
+  if (line === tracks.length) yield [];
+  else {
+    for (const turns of partitions(lanes, tracks[line].closed ? lanes : 1)) {
+      for (const rest of windings(tracks, lanes, line + 1)) {
+        yield [...turns.map((count) => [line, 0, count]), ...rest];
+      }
+    }
+  }
+}
+
+/** For each piece of a layout, its cut lies up to `widths[p]` before the one in `layout`. */
+interface Box {
+  layout: Layout;
+  widths: number[];
+  /** A sequence that covered the box which this one was split from. */
+  sequence?: number[];
+}
+
+/**
+ * Decides t over every cut, by branch and bound. Some sensor covers a ring's first vertex, so only cuts within one
+ * sensor's size before it need trying. Every cover cut between u − d and u covers the stretch from u to u − d + L, so if
+ * `search` finds that nothing covers that, all those cuts are ruled out at once.
+ */
+export function searchCuts(geometry: Geometry, t: number, search: (spans: Spans) => Attempt, budget: Budget): Attempt {
+  const { tracks, length } = geometry;
+  const plain = geometry.spans(t);
+  const largest = plain.size.reduce((most, size) => Math.max(most, size), 0);
+  const covers = (layout: Layout, sequence: number[]): boolean => geometry.laidOut(layout).passOf(sequence)(t).covered;
+  let proven = plain.proves({ from: 0, to: 0 });
+  for (const winding of windings(tracks, geometry.lanes)) {
+    const widths = winding.map(([line]) => (tracks[line].closed ? Math.min(largest, lengthOf(tracks[line])) : 0));
+    const open: Box[] = [{ layout: winding, widths }];
+    for (let box = open.pop(); box !== undefined; box = open.pop()) {
+      if (!budget.spend(1000 + 40 * geometry.count)) return { answer: 'undecided' };
+      const { layout, widths } = box;
+      const shares = widths.map((width, p) => width / lengthOf(tracks[layout[p][0]]));
+      let { sequence } = box;
+      if (shares.every((share) => share <= 0.5)) {
+        const relaxed = layout.map(([line, cut, turns], p) => [line, cut, turns - shares[p]]);
+        if (sequence === undefined || !covers(relaxed, sequence)) {
+          const result = search(geometry.laidOut(relaxed).spans(t));
+          if (result.answer === 'undecided') return result;
+          if (result.answer === 'no') continue;
+          sequence = result.sequence;
+        }
+        const middle = layout.map(([line, cut, turns], p) => [line, cut - widths[p] / 2, turns]);
+        if (covers(middle, sequence)) return { answer: 'yes', sequence, layout: middle };
+      }
+      const widest = shares.indexOf(Math.max(...shares));
+      if (widths[widest] < 1e-15 * length) {
+        proven = false;
+        continue;
+      }
+      const halves = widths.with(widest, widths[widest] / 2);
+      const [line, cut, turns] = layout[widest];
+      open.push({ layout: layout.with(widest, [line, cut - halves[widest], turns]), widths: halves, sequence });
+      open.push({ layout, widths: halves, sequence });
+    }
+  }
+  return proven ? { answer: 'no', stretch: { from: 0, to: length } } : { answer: 'undecided' };
+}
+
+/** Slides each cut to where the best sequence lasts longest, by steps that halve. */
+export function shiftCuts(subject: Subject, bounds: Bounds, clock: Clock): void {
+  const { geometry } = subject;
+  const { sequence } = bounds;
+  if (geometry.layout === null || sequence === undefined) return;
+  const layoutNow = (): Layout => bounds.layout ?? (geometry.layout as Layout);
+  const typical = geometry.length / sequence.length;
+  const finest = typical * Math.min(0.1, (geometry.count / 300) ** 3);
+  for (let step = typical / 2; step > finest && !clock.expired; step /= 2) {
+    layoutNow().forEach(([line, , turns], p) => {
+      for (const way of geometry.tracks[line].closed ? [step, -step] : []) {
+        const shifted = layoutNow().with(p, [line, layoutNow()[p][1] + way, turns]);
+        const better = !clock.expired && offer(subject, bounds, sequence, bounds.lower, shifted);
+        clock.count((better ? 30 : 2) * extendSteps(geometry) * geometry.count + 300);
+        if (better) break;
+      }
+    });
+  }
+}
+
+/** Cuts each ring afresh where the best sequence has most slack, so that no search is hemmed in by the cut. */
+export function recut(subject: Subject, bounds: Bounds, random: () => number, clock: Clock): void {
+  const geometry = laidOut(subject, bounds);
+  const { sequence, lower } = bounds;
+  if (geometry.layout === null || sequence === undefined) return;
+  const { tracks } = subject.geometry;
+  const spans = geometry.spans(lower);
+  const ends = prefixes(spans, sequence);
+  const turned: number[] = [];
+  let [first, from] = [0, 0];
+  const layout = geometry.layout.map(([line, cut, turns]) => {
+    const to = from + turns * lengthOf(tracks[line]);
+    let last = first;
+    while (last < sequence.length && ends[last] < to - spans.gap) last++;
+    let best = { k: first, z: from, slack: -1 };
+    for (let tries = 0; tries < CANDIDATES && tracks[line].closed && last - first > 1; tries++) {
+      const k = first + 1 + Math.floor(((tries + random()) / CANDIDATES) * (last - first - 1));
+      const found = parting(spans, sequence, ends, k);
+      clock.count(4 * extendSteps(geometry) * (last - first));
+      if (found.slack > best.slack) best = { k, z: Math.max(from, found.z), slack: found.slack };
+    }
+    for (let k = 0; k < last - first; k++) turned.push(sequence[first + ((best.k - first + k) % (last - first))]);
+    const piece = [line, (cut + best.z - from) % lengthOf(tracks[line]), turns];
+    [first, from] = [last, to];
+    return piece;
+  });
+  // The new cut is worth having at the same lifetime too.
+  const trial: Bounds = { lower: 0, upper: bounds.upper };
+  offer(subject, trial, turned, lower, layout);
+  if (trial.lower >= lower) Object.assign(bounds, trial);
+}
