@@ -6,10 +6,9 @@ import { InputError } from '../../lib/model/input-error.js';
 import type { Problem } from '../../lib/model/problem.js';
 import { counted, shown } from '../../lib/model/text.js';
 import { toChunks } from '../../lib/pipeline/storage/shard.js';
-import { reductionTarget } from '../../lib/sweeps/families.js';
+import { isSite, reductionTarget } from '../../lib/sweeps/families.js';
 import { cellAt } from '../../lib/sweeps/grid.js';
 import { type GeneratedSweep, parseSweep } from '../../lib/sweeps/sweep.js';
-
 import { INSTANCE_WRITERS } from '../../lib/sweeps/write-instances.js';
 import { writeWhole } from '../batch/files.js';
 import { note, print } from '../terminal/output.js';
@@ -52,6 +51,10 @@ function writerFor(format: string | undefined, out: string): (problems: Iterable
 export async function generate(family: string, { out = '-', format, ...fields }: GenerateFlags): Promise<void> {
   const sweep = toSweep(family, fields);
   const write = writerFor(format, out);
+  const cell = cellAt(sweep.grid, 0);
+  if (write === INSTANCE_WRITERS.csv && cell.family !== undefined && isSite(cell.family)) {
+    throw new InputError(`A table of sensors has no room for the barrier of ${cell.family}. Write JSON or JSON Lines.`);
+  }
   function* problems(): Generator<Problem> {
     for (let index = 0; index < sweep.size; index++) yield sweep.entry(index).problem as Problem;
   }
@@ -62,7 +65,7 @@ export async function generate(family: string, { out = '-', format, ...fields }:
     await writeWhole(out, /\.gz$/i.test(out) ? Readable.from(chunks).compose(createGzip()) : chunks);
     note(`Wrote ${counted(sweep.size, 'instance')} with ${counted(sweep.sensors, 'sensor')} to ${out}.`);
   }
-  const target = reductionTarget(cellAt(sweep.grid, 0));
+  const target = reductionTarget(cell);
   if (target !== null)
     note(`The lifetime reaches ${target.lifetime} if and only if the numbers split into ${target.parts} of equal sum.`);
 }

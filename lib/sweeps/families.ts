@@ -1,7 +1,7 @@
 import { InputError } from '../model/input-error.js';
 import type { Problem } from '../model/problem.js';
 import { shown } from '../model/text.js';
-import { depot, endpoints, scatter } from './fleets.js';
+import { depot, endpoints, perimeter, perimeterDepots, scatter } from './fleets.js';
 import {
   partition,
   partitionNumbers,
@@ -16,13 +16,30 @@ import {
 } from './reductions.js';
 import type { Axes, AxisName, Cell, Family } from './spec.js';
 
-const FLEETS = { scatter, endpoints, depot };
+const FLEETS = { scatter, endpoints, depot, perimeter, 'perimeter-depots': perimeterDepots };
+const PERIMETERS: Family[] = ['perimeter', 'perimeter-depots'];
 const LARGEST = { partition: 999, '3-partition': 6 };
 const REDUCTION_RADII = { partition: 'fixed', '3-partition': 'variable' };
 /** Beyond these a reduction's smallest features drown in rounding, and its answer would mean nothing. */
 const REDUCTION_LIMITS = { total: 1e9, alpha: 10 };
 
 export const isReduction = (family: Family): family is keyof typeof LARGEST => family in LARGEST;
+
+export const isSite = (family: Family): boolean => PERIMETERS.includes(family);
+
+const ALL_FLEETS = Object.keys(FLEETS) as Family[];
+/** The axes that shape generated instances, with the families to which each belongs. */
+export const FAMILY_AXES: Partial<Record<AxisName, Family[]>> = {
+  numbers: ['partition', '3-partition'],
+  largest: ['partition', '3-partition'],
+  depot: ['depot', 'partition'],
+  depots: ['perimeter-depots'],
+  vertices: PERIMETERS,
+  offset: PERIMETERS,
+  batteries: ALL_FLEETS,
+  batterySpread: ALL_FLEETS,
+  radiusSpread: ALL_FLEETS,
+};
 
 /** A cell of a grid that `completeAxes` has passed. */
 type FullCell = Cell & Required<Pick<Cell, 'family' | 'moveCost' | 'alpha' | 'order'>>;
@@ -34,8 +51,16 @@ function refuse(axes: Axes, name: AxisName, family: Family, isWrong: (value: unk
 }
 
 function checkFleet(axes: Axes, family: Family): void {
-  for (const name of ['numbers', 'largest'] as const) {
-    refuse(axes, name, family, () => true, 'It belongs to partition and 3-partition, so remove it');
+  if (isSite(family) || axes.coverage?.some((coverage) => coverage !== 1)) {
+    const where = isSite(family) ? 'On a ring' : 'With a coverage above 1';
+    refuse(axes, 'order', family, (order) => order !== 'free', `${where} the order is free, so remove it`);
+  }
+  if (axes.batteries?.includes('uniform') ?? true) {
+    const mend = 'Uniform batteries would fall below 0, so give at most 1, or make sweep.batteries "lognormal"';
+    refuse(axes, 'batterySpread', family, (spread) => Number(spread) > 1, mend);
+  }
+  if (!axes.radii?.includes('fixed')) {
+    refuse(axes, 'radiusSpread', family, () => true, 'It spreads fixed radii, so make sweep.radii "fixed"');
   }
   const examples = { sensors: '[10, 100]', moveCost: '[0, 2, "static"]', alpha: '2' };
   for (const [name, example] of Object.entries(examples)) {
@@ -54,6 +79,10 @@ function checkReduction(axes: Axes, family: keyof typeof LARGEST): void {
   refuse(axes, 'moveCost', family, (cost) => cost === 0 || cost === 'static', 'Give a number above 0');
   refuse(axes, 'alpha', family, (value) => Number(value) > alpha, `Give at most ${alpha}`);
   refuse(axes, 'order', family, (order) => order !== 'free', 'Its order is free, so remove it');
+  refuse(axes, 'coverage', family, (coverage) => coverage !== 1, 'Its barrier is watched once, so remove it');
+  for (const name of ['sensePower', 'maxRadius'] as const) {
+    refuse(axes, name, family, (value) => value !== 0, 'The reduction would no longer hold, so remove it');
+  }
   refuse(axes, 'radii', family, (value) => value !== radii, `Its radii are ${radii}, so remove it`);
   if (axes.numbers !== undefined) refuse(axes, 'largest', family, () => true, 'No numbers are drawn, so remove it');
   const most = (name: AxisName) => ((axes[name] ?? []) as number[]).reduce((a, b) => Math.max(a, b), 0);
@@ -73,11 +102,13 @@ function checkReduction(axes: Axes, family: keyof typeof LARGEST): void {
 export function completeAxes(axes: Axes): Axes {
   const families = axes.family as Family[];
   for (const family of families) {
+    for (const [name, owners] of Object.entries(FAMILY_AXES) as [AxisName, Family[]][]) {
+      const names = owners.join(', ').replace(/, (?=\S+$)/, ' and ');
+      refuse(axes, name, family, () => !owners.includes(family), `It belongs to ${names}, so remove it`);
+    }
     if (isReduction(family)) checkReduction(axes, family);
     else checkFleet(axes, family);
     refuse(axes, 'length', family, (length) => length !== 1, 'Its barrier is 1 long, so remove it');
-    if (family === 'depot' || family === 'partition') continue;
-    refuse(axes, 'depot', family, () => true, 'It belongs to depot and partition, so remove it');
   }
   const radii: Axes = families.some(isReduction) ? {} : { radii: ['variable'] };
   return { moveCost: [1], alpha: [2], order: ['free'], ...radii, ...axes };
@@ -97,7 +128,7 @@ export function familySize(cell: Cell): number {
 export function familyProblem(cell: Cell, seed: number): Problem {
   const { family, alpha, order, sensors = 0, radii = 'variable' } = cell as FullCell;
   const moveCost = cell.moveCost === 'static' ? Infinity : (cell.moveCost as number);
-  if (!isReduction(family)) return FLEETS[family]({ sensors, moveCost, alpha, radii, order, seed, depot: cell.depot });
+  if (!isReduction(family)) return FLEETS[family]({ ...cell, sensors, moveCost, alpha, radii, order, seed });
   const [draw, reduce] =
     family === 'partition' ? [partitionNumbers, partition] : [threePartitionNumbers, threePartition];
   const numbers = cell.numbers ?? draw(sensors, cell.largest ?? LARGEST[family], seed);

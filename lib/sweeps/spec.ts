@@ -4,9 +4,18 @@ import { type Field, SETTINGS, type Setting } from '../model/fields.js';
 import { InputError } from '../model/input-error.js';
 import { LIMITS } from '../model/limits.js';
 import { lookalike, recognise } from '../model/names.js';
+import { BASELINES } from '../model/result.js';
 import { grouped, isRecord, shown } from '../model/text.js';
 
-export const FAMILIES = ['scatter', 'endpoints', 'depot', 'partition', '3-partition'] as const;
+export const FAMILIES = [
+  'scatter',
+  'endpoints',
+  'depot',
+  'perimeter',
+  'perimeter-depots',
+  'partition',
+  '3-partition',
+] as const;
 export type Family = (typeof FAMILIES)[number];
 
 const number = (...checks: z.core.$ZodCheck<number>[]) => z.number().check(...checks);
@@ -23,10 +32,19 @@ const AXES = {
   numbers: field(z.array(whole(1, 1e9)).check(z.minLength(1)), 'a list of whole numbers from 1 to 1,000,000,000'),
   largest: field(whole(3, 1e9), 'a whole number from 3 to 1,000,000,000'),
   depot: field(number(z.gt(0), z.lt(1)), 'a number above 0 and below 1'),
+  depots: field(whole(1, 1000), 'a whole number from 1 to 1,000'),
+  vertices: field(whole(3, 10_000), 'a whole number from 3 to 10,000'),
+  offset: field(number(z.gte(0), z.lte(1)), 'a number from 0 to 1'),
+  batteries: field(z.enum(['uniform', 'lognormal']), '"uniform" or "lognormal"'),
+  batterySpread: field(number(z.gte(0), z.lte(3)), 'a number from 0 to 1, or to 3 for lognormal batteries'),
+  radiusSpread: field(number(z.gte(0), z.lt(1)), 'a number from 0 to below 1'),
   length: SETTINGS.length,
+  coverage: SETTINGS.coverage,
   moveCost: SETTINGS.moveCost,
   senseCost: SETTINGS.senseCost,
+  sensePower: SETTINGS.sensePower,
   alpha: SETTINGS.alpha,
+  maxRadius: SETTINGS.maxRadius,
   radii: field(z.enum(['fixed', 'variable']), '"fixed" or "variable"'),
   order: field(z.enum(['free', 'given']), '"free" or "given"'),
   tolerance: SETTINGS.tolerance,
@@ -44,11 +62,12 @@ export const SETTING_AXES = AXIS_NAMES.filter((name): name is AxisName & Setting
 export interface Cell extends Partial<Record<Exclude<AxisName, NotNumbers>, number>> {
   family?: Family;
   numbers?: number[];
+  batteries?: 'uniform' | 'lognormal';
   moveCost?: number | 'static';
   radii?: 'fixed' | 'variable';
   order?: 'free' | 'given';
 }
-type NotNumbers = 'family' | 'numbers' | 'moveCost' | 'radii' | 'order';
+type NotNumbers = 'family' | 'numbers' | 'batteries' | 'moveCost' | 'radii' | 'order';
 export type AxisValue = NonNullable<Cell[AxisName]>;
 
 const seed = whole(0, 2 ** 48);
@@ -62,6 +81,7 @@ const SWEEP_FIELDS = {
   ),
   seed: field(seed, 'the first seed, a whole number from 0 to 2^48'),
   deployments: field(z.boolean(), 'true or false'),
+  baselines: field(z.array(z.enum(BASELINES)), `a list of any of ${BASELINES.map((name) => `"${name}"`).join(', ')}`),
 };
 
 const UNIT_SECONDS: Record<string, number> = { minute: 60, hour: 3600, day: 86_400, week: 604_800 };
@@ -176,9 +196,10 @@ export function readSpec(value: unknown, defaults: Partial<Record<AxisName, unkn
   }
   const fields: Record<string, unknown> = {};
   for (const [name, field] of Object.entries(SWEEP_FIELDS)) {
-    if (sweep[name] !== undefined) fields[name] = readValue(name, `sweep.${name}`, sweep[name], field);
+    const given = name === 'baselines' && typeof sweep[name] === 'string' ? [sweep[name]] : sweep[name];
+    if (given !== undefined) fields[name] = readValue(name, `sweep.${name}`, given, field);
   }
-  if (Array.isArray(fields.seeds)) refuseRepeats('seeds', fields.seeds);
+  for (const [name, values] of Object.entries(fields)) if (Array.isArray(values)) refuseRepeats(name, values);
   const period = every === undefined || every === null ? null : readValue('every', 'every', every, EVERY);
   return { ...fields, axes, periodSeconds: period === null ? null : periodSeconds(period as string) };
 }

@@ -1,30 +1,59 @@
 import type { InstanceDefaults } from '../formats/defaults.js';
+import { type Inherited, MEASURES } from '../model/fields.js';
 import { InputError } from '../model/input-error.js';
+import { settleColumn } from '../model/instance.js';
 import { LIMITS } from '../model/limits.js';
 import { DEFAULTS, type Entry, type Problem, sensorId, setField } from '../model/problem.js';
+import type { Baseline } from '../model/result.js';
 import { grouped, shown } from '../model/text.js';
-import { completeAxes, familyProblem, familySize } from './families.js';
+import { drawFault } from '../model/validate.js';
+import { completeAxes, FAMILY_AXES, familyProblem, familySize } from './families.js';
 import { cellAt, cellCount, cellPath, type Grid, toGrid } from './grid.js';
 import { type AxisName, type Cell, FAMILIES, readSpec, SETTING_AXES, type Spec } from './spec.js';
 
+/** Why the cell's values cannot stand in for the problem's own, if they cannot. */
+function misfit(problem: Problem, cell: Cell): string | null {
+  const { radii, length = problem.length, order = problem.order, coverage = problem.coverage ?? 1 } = cell;
+  if (radii === 'fixed' && (problem.radius?.includes(0) ?? true)) {
+    const which = problem.radius === null ? 'these sensors' : 'some of these sensors';
+    return `sweep.radii is "fixed", but ${which} have no radius. Give each one, or sweep "variable" only.`;
+  }
+  if (problem.barrier !== undefined && cell.length !== undefined) {
+    return `sweep.length is ${length}, but this is a site, whose barrier has its own. Leave it out.`;
+  }
+  if (order !== 'free' && (problem.barrier !== undefined || coverage > 1)) {
+    const where = problem.barrier === undefined ? `with a coverage of ${coverage}` : 'on a site';
+    return `The order is given, but ${where} it must be free. Make sweep.order "free".`;
+  }
+  const beyond = length < problem.length ? problem.x.findIndex((x) => x > length) : -1;
+  if (beyond < 0) return null;
+  const sensor = shown(sensorId(problem, beyond));
+  return `sweep.length is ${length}, but sensor ${sensor} starts at ${problem.x[beyond]}. Raise the length.`;
+}
+
+/** Gives every sensor the same cost or cap. Only a post among sensors that move stays one, and a fixed radius fixed. */
+function setForAll(problem: Problem, name: Inherited, value: number): void {
+  const { column } = MEASURES[name];
+  const { moveCosts, radius } = problem;
+  delete problem[column];
+  if (name === 'moveCost' && moveCosts) problem.moveCosts = moveCosts.map((own) => (own === Infinity ? own : value));
+  if (name === 'maxRadius' && radius) problem.maxRadii = radius.map((fixed) => Math.max(fixed, value));
+  if (name === 'sensePower' || name === 'maxRadius') delete problem[name];
+  settleColumn(problem, name, value);
+}
+
 /** The problem with the cell's values in place of its own. The sensor arrays are shared, not copied. */
 function vary(problem: Problem, cell: Cell, id: string): Entry {
-  const invalid = (error: string): Entry => ({ id, problem: null, error });
-  if (cell.radii === 'fixed' && problem.radius === null) {
-    return invalid(
-      'sweep.radii is "fixed", but these sensors have no radius. Give each one, or sweep "variable" only.',
-    );
-  }
-  const length = cell.length ?? problem.length;
-  const beyond = length < problem.length ? problem.x.findIndex((x) => x > length) : -1;
-  if (beyond >= 0) {
-    const sensor = shown(sensorId(problem, beyond));
-    return invalid(`sweep.length is ${length}, but sensor ${sensor} starts at ${problem.x[beyond]}. Raise the length.`);
-  }
   const variant = { ...problem, id };
-  for (const name of SETTING_AXES) setField(variant, name, cell[name] === 'static' ? Infinity : cell[name]);
   if (cell.radii === 'variable') variant.radius = null;
-  return { id, problem: variant };
+  for (const name of SETTING_AXES) {
+    const value = cell[name] === 'static' ? Infinity : cell[name];
+    if (name in MEASURES && typeof value === 'number') setForAll(variant, name as Inherited, value);
+    else setField(variant, name, value);
+  }
+  if (variant.coverage === 1) delete variant.coverage;
+  const error = misfit(problem, cell) ?? drawFault(variant);
+  return error === null ? { id, problem: variant } : { id, problem: null, error };
 }
 
 interface SweepBase {
@@ -32,6 +61,8 @@ interface SweepBase {
   periodSeconds: number | null;
   /** Whether the run's files hold deployments. */
   deployments: boolean;
+  /** What each instance is also solved by, for comparison. */
+  baselines: Baseline[];
   grid: Grid;
   cells: number;
   /** The cell of the run's instance at `index`. */
@@ -47,6 +78,7 @@ export interface GeneratedSweep extends SweepBase {
   /** Sensors in all. */
   sensors: number;
   sensorsAt(index: number): number;
+  seedAt(index: number): number;
   idAt(index: number): string;
   entry(index: number): Entry;
 }
@@ -111,6 +143,7 @@ function generated(spec: Spec, searchSeed: number): GeneratedSweep {
     from: null,
     periodSeconds: spec.periodSeconds,
     deployments: spec.deployments ?? false,
+    baselines: spec.baselines ?? [],
     grid,
     cells,
     cellOf,
@@ -118,6 +151,7 @@ function generated(spec: Spec, searchSeed: number): GeneratedSweep {
     size: cells * seeds,
     sensors,
     sensorsAt: (index) => familySize(cellAt(grid, cellOf(index))),
+    seedAt,
     idAt: (index) => name(cellAt(grid, cellOf(index)), seedAt(index)),
     entry(index) {
       const [cell, seed] = [cellAt(grid, cellOf(index)), seedAt(index)];
@@ -128,20 +162,24 @@ function generated(spec: Spec, searchSeed: number): GeneratedSweep {
 
 function stored(spec: Spec, from: string, defaults: InstanceDefaults): StoredSweep {
   const given: Record<string, unknown> = { ...spec, ...spec.axes };
-  const stray = ['family', 'sensors', 'numbers', 'largest', 'depot', 'seeds', 'seed'].find((name) => name in given);
+  const stray = ['family', 'sensors', ...Object.keys(FAMILY_AXES), 'seeds', 'seed'].find((name) => name in given);
   if (stray !== undefined) {
     throw new InputError(`sweep.${stray} is for generated instances, but sweep.from names stored ones. Remove one.`);
   }
   const grid = toGrid(spec.axes);
   const cells = cellCount(grid);
   enforceTotals(cells, 0);
-  const { radii: _, ...first } = cellAt(grid, 0);
+  // What the sweep sets need not be in the batch. An order or a coverage could only clash with the batch's own.
+  const { radii: _, order, coverage, ...first } = cellAt(grid, 0);
+  // Sensors that are read as static would be taken for posts.
+  if (first.moveCost === 'static') first.moveCost = 0;
   // The batch is read at the greatest length; each variant is then checked against its own.
   if (spec.axes.length) first.length = (spec.axes.length as number[]).reduce((a, b) => Math.max(a, b));
   return {
     from,
     periodSeconds: spec.periodSeconds,
     deployments: spec.deployments ?? true,
+    baselines: spec.baselines ?? [],
     grid,
     cells,
     cellOf: (index) => index % cells,

@@ -29,10 +29,12 @@ const all = [...outcomes.keys()];
 test('sweep.csv has a row per cell, with its parameters, counts and statistics', () => {
   expect(csvOf(all).split('\n')).toEqual([
     'family,sensors,moveCost,alpha,radii,order,instances,optimal,feasible,infeasible,unknown,invalid,failed,' +
-      'mean,median,std,min,q25,q75,max,worstGap',
-    expect.stringMatching(/^scatter,5,0,2,variable,free,4,2,1,1,0,0,0,3,1.5,4.08248290463863\d*,0,0.75,3.75,9,0.5$/),
-    'scatter,5,2,2,variable,free,4,0,0,0,1,0,3,0,0,,0,0,0,0,Inf',
-    'scatter,5,Inf,2,variable,free,4,0,0,0,0,0,4,,,,,,,,',
+      'mean,median,std,min,q25,q75,max,worstGap,meanLow,meanHigh',
+    expect.stringMatching(
+      /^scatter,5,0,2,variable,free,4,2,1,1,0,0,0,3,1.5,4.08248290463863\d*,0,0.75,3.75,9,0.5,-3.496\d*,9.496\d*$/,
+    ),
+    'scatter,5,2,2,variable,free,4,0,0,0,1,0,3,0,0,,0,0,0,0,Inf,,',
+    'scatter,5,Inf,2,variable,free,4,0,0,0,0,0,4,,,,,,,,,,',
     '',
   ]);
 });

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { toInstance } from '../../lib/model/instance.js';
 import { seededRandom } from '../../lib/model/random.js';
+import { layoutOf, startOf } from '../../lib/model/site.js';
 import { toEntry } from '../../lib/model/validate.js';
 import { partitionNumbers, threePartitionNumbers } from '../../lib/sweeps/reductions.js';
 import { FAMILIES } from '../../lib/sweeps/spec.js';
@@ -45,6 +46,24 @@ describe('seeds', () => {
     );
   });
 
+  test('give the sites and lognormal batteries that they first gave', () => {
+    const last = (family: string) => toInstance(fleet({ family, sensors: 3, batteries: 'lognormal' })).sensors[2];
+    expect(['perimeter', 'perimeter-depots'].map(last)).toMatchInlineSnapshot(`
+      [
+        {
+          "battery": 0.8522898122637588,
+          "x": 0.09723526803184396,
+          "y": 0.1080683783624534,
+        },
+        {
+          "battery": 0.8522898122637588,
+          "x": 0.01739134374052679,
+          "y": 0.17140268927883023,
+        },
+      ]
+    `);
+  });
+
   test('that follow each other give unrelated fleets', () => {
     expectUniform(
       Float64Array.from({ length: 2000 }, (_, seed) => seededRandom(seed)()),
@@ -83,6 +102,51 @@ describe('families', () => {
     expect(new Set(fleet({ family: 'depot', depot: 0.25 }).x)).toEqual(new Set([0.25]));
     const drawn = new Set(fleet({ family: 'depot' }).x);
     expect([...drawn].map((point) => point >= 0.1 && point <= 0.9)).toEqual([true]);
+  });
+
+  test('the spreads set the ranges, and leave the starts alone', () => {
+    const { x, battery, radius } = fleet({ radii: 'fixed', batterySpread: 0.9, radiusSpread: 0.1, coverage: 2 });
+    expect(x).toEqual(fleet({}).x);
+    expectUniform(battery, 0.1, 1.9);
+    expectUniform(radius as Float64Array, (0.9 * 2.6) / 4000, (1.1 * 2.6) / 4000);
+    expect(new Set(fleet({ batterySpread: 0 }).battery)).toEqual(new Set([1]));
+  });
+
+  test('lognormal batteries have the quantiles of a mean of 1 and the given spread', () => {
+    const logs = fleet({ sensors: 40_000, batteries: 'lognormal', batterySpread: 1.5 }).battery.map(Math.log).sort();
+    const normal = { 0.0228: -2, 0.1587: -1, 0.5: 0, 0.8413: 1, 0.9772: 2 };
+    for (const [share, z] of Object.entries(normal)) {
+      expect((logs[Math.round(Number(share) * logs.length)] + 1.5 ** 2 / 2) / 1.5).toBeCloseTo(z, 1);
+    }
+  });
+
+  test('a perimeter is a ring 1 long, with every start within the offset and the batteries of scatter', () => {
+    const site = fleet({ family: 'perimeter', vertices: 17, offset: 0.02 });
+    const layout = layoutOf(site);
+    expect([layout.isRing(0), layout.along.length]).toEqual([true, 18]);
+    expect(site.length).toBeCloseTo(1, 14);
+    const within = (reach: number) => site.x.filter((_, i) => layout.inSight(...startOf(site, i), reach).length).length;
+    expect(within(0.02)).toBe(2000);
+    expect(within(0.01)).toBeLessThan(1500);
+    expect(site.battery).toEqual(fleet({}).battery);
+  });
+
+  test('perimeter-depots has as many starts as depots, on the ring of perimeter', () => {
+    const site = fleet({ family: 'perimeter-depots', depots: 5 });
+    expect(new Set(Array.from(site.x, (_, i) => String(startOf(site, i)))).size).toBe(5);
+    expect(site.barrier).toEqual(fleet({ family: 'perimeter' }).barrier);
+  });
+
+  test.each([
+    [{ family: 'perimeter', order: 'given' }, /sweep.order .* On a ring the order is free/],
+    [{ coverage: [1, 2], order: 'given' }, /sweep.order .* coverage above 1/],
+    [{ vertices: 5 }, /belongs to perimeter and perimeter-depots/],
+    [{ batterySpread: 2 }, /at most 1, or make sweep.batteries "lognormal"/],
+    [{ radiusSpread: 0.2 }, /make sweep.radii "fixed"/],
+    [{ family: 'partition', batteries: 'lognormal' }, /belongs to scatter, endpoints, depot, perimeter and/],
+    [{ family: 'partition', coverage: 2 }, /watched once/],
+  ])('%j is refused', (fields, message) => {
+    expect(() => fleet(fields)).toThrow(message);
   });
 
   test.each(FAMILIES)('%s makes valid instances of the size and id that it foretold', (family) => {
