@@ -1,9 +1,9 @@
 // Validates a site's barrier, and lays one that is on the globe out in the plane with its sensors.
 import { atField, atSensor, InputError, SlicedList, type Where } from './input-error.js';
 import { LIMITS } from './limits.js';
-import { type Barrier, fixedRadiusOf, type Globe, maxRadiusOf, moveCostOf, type Problem } from './problem.js';
+import { type Barrier, fixedRadiusOf, type Globe, isPost, maxRadiusOf, moveCostOf, type Problem } from './problem.js';
 import { layoutOf, metresBetween, type Point, toPlane } from './site.js';
-import { grouped, shown } from './text.js';
+import { grouped, isRecord, shown } from './text.js';
 import { formatAmount } from './units.js';
 
 interface Ground {
@@ -36,7 +36,8 @@ function linesOf(given: unknown, subject: string): { points: unknown[]; name: st
   if (given instanceof SlicedList && given.length > 10 * LIMITS.barrierVertices) throw tooManyVertices(subject);
   const list = given instanceof SlicedList ? [...given.slices()].flat() : given;
   if (!Array.isArray(list) || list.length === 0) {
-    const file = typeof list === 'string' ? ' A file is given with --barrier.' : '';
+    const isFile = typeof list === 'string' || (isRecord(list) && typeof list.type === 'string');
+    const file = isFile ? ' A file, such as one of GeoJSON, is given with --barrier.' : '';
     throw new InputError(`${subject} is ${shown(list)}. ${FORM}${file}`);
   }
   const [first] = list;
@@ -195,15 +196,23 @@ function checkNearness(problem: Required<Problem>, where: Where): void {
   const extent = extentOf(barrier);
   const distances = x.map((east, i) => Math.hypot(east, y[i]));
   const isOutside = (distance: number): boolean => distance + extent > LIMITS.siteMetres;
-  const isAstray = (distance: number, i: number): boolean => {
-    const range = (battery[i] / moveCostOf(problem, i) || 0) + (fixedRadiusOf(problem, i) || maxRadiusOf(problem, i));
-    return isOutside(distance) || distance - extent > Math.max(ASTRAY_METRES, range);
-  };
+  const range = (i: number): number =>
+    isPost(problem, i)
+      ? fixedRadiusOf(problem, i) || maxRadiusOf(problem, i)
+      : battery[i] / moveCostOf(problem, i) || 0;
+  const isAstray = (distance: number, i: number): boolean =>
+    isOutside(distance) || distance - extent > Math.max(ASTRAY_METRES, range(i));
+  const nearest = distances.reduce((a, b) => Math.min(a, b));
   const isWholeFleet = distances.every(isAstray);
-  const i = isWholeFleet
-    ? distances.indexOf(distances.reduce((a, b) => Math.min(a, b)))
-    : distances.findIndex(isOutside);
-  if (i < 0) return;
+  const i = isWholeFleet ? distances.indexOf(nearest) : distances.findIndex(isOutside);
+  if (i < 0) {
+    if (nearest - extent <= ASTRAY_METRES) return;
+    const apart = `its nearest sensor is ${kilometres(nearest)} from the middle of it`;
+    where.notice?.(
+      `${atField(where, 'the fleet')} lies far from its barrier: ${apart}. Check that they belong together.`,
+    );
+    return;
+  }
   const place = ([lon, lat]: readonly number[]): string =>
     `lat ${Number(lat.toFixed(4))}, lon ${Number(lon.toFixed(4))}`;
   const isNear = (lon: number, lat: number): boolean =>

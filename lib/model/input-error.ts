@@ -57,15 +57,33 @@ export function missingSetting(where: Where, name: string, field: Field): InputE
   return new InputError(`${atField(where, name)} is missing. Give ${field.expects}${elsewhere}.`);
 }
 
-/** Why a field that is not in `fields` cannot be ignored, or null if it can. */
-export function objection(name: string, holder: Record<string, unknown>, fields: readonly string[]): string | null {
+/** The fields that the paper's model lacks, of an instance and of a sensor. */
+const BEYOND_THE_PAPER = {
+  instance: ['sensePower', 'maxRadius', 'barrier', 'units'],
+  sensor: ['sensePower', 'maxRadius', 'moveCost', 'senseCost', 'capacity'],
+};
+
+/** Why a key that is not among `fields` cannot be ignored, or null if it can. */
+export function objection(
+  name: string,
+  holder: Record<string, unknown>,
+  fields: readonly string[],
+  onSite: boolean,
+): string | null {
   const known = recognise(name, fields);
-  if (known !== null && known.rank > 0 && (known.field === 'id' || holder[known.field] !== undefined)) return null;
-  // On a sensor, "a" and "c" could mean anything.
+  const isOtherName = known !== null && known.rank > 0;
+  if (isOtherName && (known.field === 'id' || holder[known.field] !== undefined)) return null;
   const isSensor = !fields.includes('sensors');
+  // On a sensor, "a" and "c" could mean anything.
   if (isSensor && /^[ac]$/i.test(name)) return null;
   const meant = known?.field ?? lookalike(name, fields);
-  if (meant !== null) return `is not a known field. Did you mean "${meant}"?`;
+  if (meant !== null) {
+    // Plain lines carry keys of their users' own, such as "maxRange". Only a slip that would change the plan is refused.
+    const isLabel = meant === 'capacity' || meant === 'units' || (meant === 'barrier' && !Array.isArray(holder[name]));
+    const isOwn =
+      !onSite && (isOtherName || isLabel) && BEYOND_THE_PAPER[isSensor ? 'sensor' : 'instance'].includes(meant);
+    return isOwn ? null : `is not a known field. Did you mean "${meant}"?`;
+  }
   if (!isSensor) {
     return name === 'radius' || name === 'battery' ? 'belongs to a sensor. Give it on every sensor.' : null;
   }
@@ -73,4 +91,11 @@ export function objection(name: string, holder: Record<string, unknown>, fields:
   return name !== 'coverage' && (SETTING_NAMES as string[]).includes(name)
     ? 'belongs to the instance. Move it next to "sensors".'
     : null;
+}
+
+/** Says that a key is ignored, and which field it may have been meant for. */
+export function mention(name: string, holder: Record<string, unknown>, fields: readonly string[], where: Where): void {
+  const field = name.length > 1 ? recognise(name, fields)?.field : undefined;
+  if (field === undefined || field === 'id' || holder[field] !== undefined) where.onExtra?.(name);
+  else where.notice?.(`Ignored the field ${shown(name)}. To have it read, name it "${field}".`);
 }

@@ -8,7 +8,16 @@ import {
   type SensorField,
   X_ON_LINE,
 } from './fields.js';
-import { atField, atSensor, InputError, objection, SlicedList, type Where, wrongValue } from './input-error.js';
+import {
+  atField,
+  atSensor,
+  InputError,
+  mention,
+  objection,
+  SlicedList,
+  type Where,
+  wrongValue,
+} from './input-error.js';
 import type { SiteSensor } from './instance.js';
 import { LIMITS } from './limits.js';
 import { blankProblem, type Problem } from './problem.js';
@@ -126,7 +135,12 @@ function checkSensor(value: unknown, index: number, reading: Reading): SiteSenso
     const subject = atField(where, `sensors[${index}]`);
     throw new InputError(`${subject} is ${shown(value)}. Give an object such as {"x": 0, "battery": 1}.`);
   }
-  const sensor = where.tidySensor?.(value, index) ?? value;
+  let sensor = where.tidySensor?.(value, index) ?? value;
+  // On a plain line a capacity changes no plan, and may be a remark such as "2000 mAh".
+  if (reading.frame === 'line' && sensor.capacity !== undefined && typeof sensor.capacity !== 'number') {
+    where.notice?.('Ignored the field "capacity" where it is not a number.');
+    sensor = { ...sensor, capacity: undefined };
+  }
   checkFrame(sensor, index, reading);
   checkKeys(sensor, index, reading);
   const { frame } = reading;
@@ -188,11 +202,11 @@ function checkKeys(sensor: Record<string, unknown>, index: number, { frame, slot
       slots.set(key, null);
       continue;
     }
-    const fault = objection(key, sensor, names);
+    const fault = objection(key, sensor, names, frame !== 'line');
     if (fault !== null) throw new InputError(`${atSensor(where, index, printable(key.slice(0, 60)))} ${fault}`);
-    where.onExtra?.(key);
+    mention(key, sensor, names, where);
     // A name such as "rho" is harmless only beside the field that it could stand for.
-    if (slots.size < 1000 && objection(key, {}, names) === null) slots.set(key, null);
+    if (slots.size < 1000 && objection(key, {}, names, frame !== 'line') === null) slots.set(key, null);
   }
 }
 

@@ -13,6 +13,7 @@ import {
   atField,
   atSensor,
   InputError,
+  mention,
   missingSetting,
   objection,
   otherSensor,
@@ -92,11 +93,16 @@ function checkFields(value: unknown, where: Where): Checked {
   if (value.sensors === undefined && value.x !== undefined && value.battery !== undefined) {
     throw new InputError(`${atField(where, 'the instance')} looks like one sensor. List the sensors under "sensors".`);
   }
+  // Beside a length, a barrier that is only text is the line's name.
+  if (value.length !== undefined && typeof value.barrier === 'string') {
+    where.notice?.('Ignored the field "barrier", which is text beside a length.');
+    return checkFields({ ...value, barrier: undefined }, where);
+  }
   for (const key in value) {
     if (INSTANCE_NAMES.includes(key)) continue;
-    const fault = objection(key, value, INSTANCE_NAMES);
+    const fault = objection(key, value, INSTANCE_NAMES, value.barrier !== undefined);
     if (fault !== null) throw new InputError(`${atField(where, printable(key.slice(0, 60)))} ${fault}`);
-    where.onExtra?.(key);
+    mention(key, value, INSTANCE_NAMES, where);
   }
   if (value.id !== undefined && !accepts(INSTANCE_ID, value.id)) {
     throw wrongValue(atField(where, 'id'), value.id, INSTANCE_ID);

@@ -103,7 +103,7 @@ function tidied(value: Record<string, unknown>): Record<string, unknown> {
 }
 
 /** The first thing that the schema has against a certificate. Left to itself it would list a fault for each of millions. */
-function certificateFault(value: unknown): string | undefined {
+function misshapen(value: unknown): string | undefined {
   if (!isRecord(value)) return `is ${shown(value)}, not an object`;
   if (!amount.safeParse(value.lifetime).success) return `has the lifetime ${shown(value.lifetime)}, not a time`;
   for (const [name, least] of [
@@ -125,7 +125,7 @@ function outcomeOf(value: unknown): Answer | string {
     return `its formatVersion is ${value.formatVersion}, from a later picket than this one, which needs an upgrade`;
   }
   const fields = tidied(value);
-  const spoilt = fields.certificate === undefined ? undefined : certificateFault(fields.certificate);
+  const spoilt = fields.certificate === undefined ? undefined : misshapen(fields.certificate);
   if (spoilt !== undefined) return `its certificate ${spoilt}`;
   const parsed = outcomeSchema.safeParse(fields);
   if (parsed.success) {
