@@ -15,7 +15,7 @@ import {
 } from './model/result.js';
 import { isRecord, shown } from './model/text.js';
 import { toEntry } from './model/validate.js';
-import { type Audit, auditClaim } from './solver/audit.js';
+import { auditClaim, type Audit as FullAudit } from './solver/audit.js';
 import { decideProblem } from './solver/decide.js';
 import { type SolveHooks, solveProblem } from './solver/solve.js';
 
@@ -31,7 +31,6 @@ export type {
   SiteResult,
   Status,
 } from './model/result.js';
-export type { Audit };
 export { InputError };
 
 const SETTINGS = ['tolerance', 'epsilon', 'timeLimit', 'seed', 'certify'] as const;
@@ -45,8 +44,17 @@ export interface SolveOptions extends Settings, SolveHooks {}
 export type Decision<Placed = PlacedSensor> =
   { answer: 'yes'; sensors: Placed[] } | { answer: 'no' | 'undecided'; sensors?: undefined };
 
+/** What `verify` found. It always gives `certifiedBound`. */
+export interface Audit extends Omit<FullAudit, 'certifiedBound'>, Partial<Pick<FullAudit, 'certifiedBound'>> {}
+
 /** An instance on the plain line. */
 type Line = MixedFleet & { barrier?: undefined };
+
+/**
+ * Each function's last signature takes this, and gives the widest form of its answer: `Parameters` and `ReturnType` go
+ * by that one. The optional key keeps the compiler from preferring it to the first for an `Instance`.
+ */
+type NamedLine = Instance & { barrier?: string };
 
 function read(instance: MixedFleet | Site, options: SolveOptions): Entry {
   const known: readonly string[] = [...SETTINGS, 'onProgress'];
@@ -67,9 +75,8 @@ function problemOf(instance: MixedFleet | Site, settings: Settings): Problem {
 /** Finds the longest lifetime and a verified deployment. A malformed instance gives the status `invalid`. */
 export function solve(instance: Line, options?: SolveOptions): ByStatus<Result>;
 export function solve(instance: Site, options?: SolveOptions): ByStatus<SiteResult>;
-export function solve(instance: MixedFleet | Site, options?: SolveOptions): ByStatus<Result> | ByStatus<SiteResult>;
-// `Parameters` and `ReturnType` go by the last signature.
-export function solve(instance: Instance, options?: SolveOptions): Result;
+export function solve(instance: Line | Site, options?: SolveOptions): ByStatus<Result> | ByStatus<SiteResult>;
+export function solve(instance: NamedLine, options?: SolveOptions): Result;
 export function solve(instance: MixedFleet | Site, options: SolveOptions = {}): Result | SiteResult {
   const entry = read(instance, options);
   if (entry.problem === null) return toResult(null, unanswered(entry.id, 'invalid', entry.error));
@@ -83,11 +90,11 @@ export function solve(instance: MixedFleet | Site, options: SolveOptions = {}): 
 export function decide(instance: Line, lifetime: number, settings?: Settings): Decision;
 export function decide(instance: Site, lifetime: number, settings?: Settings): Decision<PlacedSiteSensor>;
 export function decide(
-  instance: MixedFleet | Site,
+  instance: Line | Site,
   lifetime: number,
   settings?: Settings,
 ): Decision<PlacedSensor | PlacedSiteSensor>;
-export function decide(instance: Instance, lifetime: number, settings?: Settings): Decision;
+export function decide(instance: NamedLine, lifetime: number, settings?: Settings): Decision;
 export function decide(
   instance: MixedFleet | Site,
   lifetime: number,
@@ -105,8 +112,8 @@ export function decide(
  * Checks a result against its instance, trusting nothing in it.
  * @throws InputError if the instance is malformed.
  */
-export function verify(instance: MixedFleet | Site, result: unknown, settings?: Settings): Audit;
-export function verify(instance: Instance, result: unknown, settings?: Settings): Audit;
+export function verify(instance: Line | Site, result: unknown, settings?: Settings): Required<Audit>;
+export function verify(instance: NamedLine, result: unknown, settings?: Settings): Audit;
 export function verify(instance: MixedFleet | Site, result: unknown, settings: Settings = {}): Audit {
   const problem = problemOf(instance, settings);
   return auditClaim(problem, readClaim(problem, result));

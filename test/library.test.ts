@@ -1,5 +1,7 @@
+import { spawnSync } from 'node:child_process';
 import { describe, expect, it } from 'vitest';
 import { decide, InputError, solve, verify } from '../lib/index.js';
+import { FIELD, MIXED, YARD } from './model/support.js';
 
 const fence = {
   id: 'north-fence',
@@ -55,5 +57,22 @@ describe('the library', () => {
     expect(solve(null).status).toBe('invalid');
     expect(() => decide(malformed, 1)).toThrow(InputError);
     expect(() => verify(malformed, solve(fence))).toThrow(InputError);
+  });
+
+  it.each([YARD, FIELD, MIXED])('solves, decides and verifies $id, and leaves it as it was', (instance) => {
+    const copy = structuredClone(instance);
+    const result = solve(copy);
+    expect(result).toMatchObject({ status: 'optimal', formatVersion: instance === MIXED ? 1 : 2 });
+    expect(verify(copy, JSON.parse(JSON.stringify(result)))).toMatchObject({ ok: true, bound: 'proven' });
+    expect(decide(copy, result.upperBound * 1.001)).toEqual({ answer: 'no' });
+    const lifetime = result.lifetime * 0.999;
+    const { sensors } = decide(copy, lifetime);
+    expect(verify(copy, { ...result, status: 'feasible', lifetime, sensors, travel: undefined }).faults).toEqual([]);
+    expect(copy).toEqual(instance);
+  });
+
+  it('has types that hold for sites, and for a program written against the first release', () => {
+    const tsc = ['node_modules/typescript/bin/tsc', '--project', 'test/programs'];
+    expect(spawnSync(process.execPath, tsc, { encoding: 'utf8' })).toMatchObject({ stdout: '', status: 0 });
   });
 });

@@ -1,8 +1,11 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { SharedBarrier } from '../../lib/model/barrier.js';
 import { MEASURE_NAMES, MEASURES, SETTING_NAMES } from '../../lib/model/fields.js';
 import type { Entry } from '../../lib/model/problem.js';
+import { toEntry } from '../../lib/model/validate.js';
 import { decodePack, encodePack } from '../../lib/pipeline/storage/pack.js';
+import { FIELD, MIXED, YARD } from '../model/support.js';
 
 const text = fc.string({ unit: 'binary', maxLength: 5 });
 const amount = fc.double({ min: 0, max: Number.MAX_VALUE, noNaN: true });
@@ -48,4 +51,13 @@ it('a pack gives back its instances bit for bit, wherever its bytes lie', () => 
     expect(decodePack(shifted.subarray(shift)).entries).toEqual(entries);
   });
   fc.assert(roundTrip, { seed: 1, numRuns: 100 });
+});
+
+it('a pack gives back sites, and holds a barrier that they share only once', () => {
+  const barrier = new SharedBarrier(FIELD.barrier);
+  const instances = [YARD, { ...FIELD, barrier, certify: true }, MIXED, { ...FIELD, barrier, coverage: 2 }];
+  const entries = instances.map((instance) => toEntry(instance));
+  const decoded = decodePack(Buffer.from(encodePack({ kind: 'batch', deployments: true }, entries))).entries;
+  expect(decoded).toEqual(entries);
+  expect(decoded[3].problem.barrier.x).toBe(decoded[1].problem.barrier.x);
 });

@@ -43,10 +43,17 @@ export const places: number[] = solve(fence).sensors?.map(({ x, y }) => y - x) ?
 export const fromJson: PlacedSensor[] | undefined = solve(JSON.parse('{}')).sensors;
 export const inline: number | null = solve({ moveCost: 1, alpha: 1, sensors: [{ x: 0, battery: 1 }] }).lifetime;
 
-export const standIn = (status: Status): Result => ({ formatVersion: 1, id: '', status, lifetime: 1, upperBound: null });
+export const standIn = (status: Status): Result => ({
+  formatVersion: 1,
+  id: '',
+  status,
+  lifetime: 1,
+  upperBound: null,
+});
 export const cached = (...given: Parameters<typeof solve>): ReturnType<typeof solve> =>
   given[0].alpha > 1 ? standIn('optimal') : solve(...given);
 export const generic = <I extends Instance>(instance: I): PlacedSensor[] | undefined => solve(instance).sensors;
+export const named: Result = solve({ ...fence, ...{ barrier: 'North fence' } });
 export const solver: (instance: Instance) => Result = solve;
 
 const edited = solve(fence);
@@ -59,7 +66,14 @@ export const audit: Audit = verify(fence, edited, settings);
 export const passed: Audit = { ok: true, faults: [], bound: 'proven' };
 export const isInputError = (error: unknown): string => (error instanceof InputError ? error.message : '');
 
-export const statuses: Record<Status, 0> = { optimal: 0, feasible: 0, infeasible: 0, unknown: 0, invalid: 0, failed: 0 };
+export const statuses: Record<Status, 0> = {
+  optimal: 0,
+  feasible: 0,
+  infeasible: 0,
+  unknown: 0,
+  invalid: 0,
+  failed: 0,
+};
 export const methods: Record<Method, 0> = {
   ordered: 0,
   endpoints: 0,

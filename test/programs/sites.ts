@@ -37,6 +37,7 @@ export const at: number | undefined = decide(field, 1).sensors?.[0].at;
 export const y: number | undefined = solve(mixed).sensors?.[0].y;
 export const untyped = solve({ barrier: ring, moveCost: 1, sensePower: 1, sensors }).sensors?.[0].from;
 export const lifetime: number | null = solve(either).lifetime;
+export const certified: number | null = verify(line, stored).certifiedBound;
 export const kept: number = stored.status === 'optimal' ? stored.lifetime : 0;
 
 // @ts-expect-error A site has no length of its own.
