@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import type { InstanceDefaults } from '../../lib/formats/defaults.js';
 import { pairResults, type ResultLine } from '../../lib/formats/results/read.js';
 import { InputError } from '../../lib/model/input-error.js';
@@ -6,8 +6,9 @@ import type { Entry } from '../../lib/model/problem.js';
 import { counted } from '../../lib/model/text.js';
 import { MAX_DETAILS } from '../../lib/report/digest.js';
 import { digestResults } from '../../lib/report/pair.js';
-import { renderReport } from '../../lib/report/render.js';
+import { renderReport, sweepCharts } from '../../lib/report/render.js';
 import type { Sweep } from '../../lib/sweeps/sweep.js';
+import { recordedRun } from '../bucket/folder.js';
 import { exitStatus } from '../terminal/exit.js';
 import { note, Progress, print } from '../terminal/output.js';
 import { refuseOverwrite, writeWhole } from './files.js';
@@ -31,34 +32,47 @@ async function* withProgress(lines: AsyncIterable<ResultLine>): AsyncGenerator<R
   progress.done();
 }
 
-async function openInput(file: string, defaults: InstanceDefaults): Promise<[AsyncIterable<Entry>, Sweep?]> {
-  const content = await readLocal(file, defaults);
+async function openInput(
+  file: string,
+  defaults: InstanceDefaults,
+  notices: string[],
+): Promise<[AsyncIterable<Entry>, Sweep?]> {
+  const notice = (text: string): void => {
+    notices.push(text);
+    note(text);
+  };
+  const content = await readLocal(file, defaults, undefined, notice);
   if (content.kind === 'batch') return [content.entries];
-  const { entries, sweep } = await openSweep(file, content.spec, defaults);
+  const { entries, sweep } = await openSweep(file, content.spec, defaults, notice);
   return [entries(), sweep];
 }
 
+/** A run's folder supplies the flags that the run had, but for those that are `given` again. */
 export async function writeReport(
   file: string,
-  given: string,
-  defaults: InstanceDefaults,
+  resultsFile: string,
+  given: InstanceDefaults,
   { out, instance: chosen = [] }: ReportFlags,
 ): Promise<void> {
-  const { path: results, lines } = openResults(file, given);
+  const { path: results, lines } = openResults(file, resultsFile);
   if (chosen.length > MAX_DETAILS) {
     throw new InputError(`One page draws at most ${MAX_DETAILS} instances. Give --instance fewer times.`);
   }
   await refuseOverwrite(out, [file, results]);
-  const [entries, wholeSweep] = await openInput(file, defaults);
+  const notices: string[] = [];
+  const [entries, wholeSweep] = await openInput(file, { ...recordedRun(resultsFile).defaults, ...given }, notices);
   const sweep = chosen.length === 0 ? wholeSweep : undefined;
   const pairs = pairResults(entries, withProgress(lines));
   const { digest, missing } = await digestResults(sweep ? 'sweep' : 'batch', pairs, nameOf(results), chosen);
 
   const warning = missing > 0 ? `Left out: ${counted(missing, 'instance')} without a result.` : undefined;
-  const page = renderReport({ name: basename(nameOf(file)), digest, sweep, warning });
+  const page = renderReport({ name: basename(nameOf(file)), digest, sweep, warning, notices });
   if (warning !== undefined) note(warning);
   process.exitCode = exitStatus(digest.counts);
   if (out === '-') return print(page);
-  await writeWhole(out, page);
-  note(`Wrote ${out}.`);
+  const charts = sweepCharts({ digest, sweep }).map(({ name, svg }) => [join(dirname(out), name), svg]);
+  for (const [path] of charts) await refuseOverwrite(path, [file, results]);
+  const files = [...charts, [out, page]];
+  for (const [path, text] of files) await writeWhole(path, text);
+  note(`Wrote ${files.map(([path]) => path).join(', ')}.`);
 }

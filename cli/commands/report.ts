@@ -6,7 +6,10 @@ export function register(program: Command): void {
   const command = program
     .command('report')
     .summary('draw results as one HTML page')
-    .description('Draw results as one HTML page that needs no network. Give the flags that they were solved with.')
+    .description(
+      "Draw results as one HTML page that needs no network, with a sweep's charts as SVG files beside it. Give the " +
+        "flags that they were solved with; a run's folder has its own on record.",
+    )
     .argument('<file>', 'the batch or sweep that was solved')
     .argument('<results>', "its results.jsonl or the run's folder, or the output of --json; - reads standard input")
     .option('--out <file>', 'where to write the page; - is standard output', 'report.html')

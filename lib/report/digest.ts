@@ -1,12 +1,14 @@
-import type { Entry } from '../model/problem.js';
+import type { Entry, Units } from '../model/problem.js';
 import { type Answer, type Method, STATUSES, type Status } from '../model/result.js';
 import { addToTally, relativeGap, type Tally } from '../sweeps/tally.js';
 import { clip } from './page/text.js';
-import { type Detail, describeInstance } from './summary/detail.js';
+import { type Detail, describeInstance, MAX_UNIT } from './summary/detail.js';
 
 /** The page pictures this many instances, the first of the run. */
 export const MAX_DETAILS = 12;
 export const MAX_ROWS = 1000;
+/** The sensors that an instance's tables list, when it has the page to itself and when it has not. */
+export const SHEET_ROWS = { alone: 5000, amongOthers: 500 };
 export const MAX_ID = 100;
 export const MAX_NOTE = 300;
 export const BINS_PER_DECADE = 200;
@@ -19,6 +21,7 @@ export interface Row {
   sensors: number | null;
   lifetime: number | null;
   upperBound: number | null;
+  timeUnit?: string;
   method?: Method;
   /** The reason or the error. */
   note?: string;
@@ -26,7 +29,8 @@ export interface Row {
 
 /**
  * What the report needs of some of a run's results. It is plain JSON, so each shard can store its own, and merging
- * gives the same digest in any order. Its size is bounded but for a sweep's tally.
+ * gives the same digest in any order. Its size is bounded but for a sweep's tally. Digests outlive releases in a
+ * bucket, so a field keeps its name, and a new one is optional.
  */
 export interface Digest {
   formatVersion: 1;
@@ -36,6 +40,8 @@ export interface Digest {
   rows: Record<Status, Row[]>;
   /** The least and greatest positive lifetime. */
   range: [number, number] | null;
+  /** Up to two of the lifetimes' units, with '' for none: enough to tell whether they share one. */
+  timeUnits?: string[];
   /** How many positive lifetimes fall into each bin of a logarithmic scale. */
   bins: Record<number, number>;
   details: { row: Row; detail: Detail }[];
@@ -68,13 +74,30 @@ function widen(digest: Digest, least: number, greatest: number): void {
   digest.range[1] = Math.max(digest.range[1], greatest);
 }
 
-/** Adds the run's instance at `index`, from 0. It is pictured if it is among the first, or if `isPictured` says so. */
+function addTimeUnits(digest: Digest, units: string[]): void {
+  const known = digest.timeUnits ?? [];
+  if (units.some((unit) => !known.includes(unit)))
+    digest.timeUnits = [...new Set([...known, ...units])].sort().slice(0, 2);
+}
+
+/** The unit of time, if all of the run's lifetimes have the same. */
+export function commonUnits({ timeUnits = [] }: Digest): Units {
+  return timeUnits.length === 1 && timeUnits[0] !== '' ? { time: timeUnits[0] } : {};
+}
+
+/** The first instances are pictured. Only the very first may turn out to have the page to itself. */
+export function sheetRowsAt(index: number): number {
+  if (index >= MAX_DETAILS) return 0;
+  return index === 0 ? SHEET_ROWS.alone : SHEET_ROWS.amongOthers;
+}
+
+/** Adds the run's instance at `index`, from 0. It is pictured with so many `sheetRows`, unless they are 0. */
 export function addToDigest(
   digest: Digest,
   index: number,
   { problem }: Entry,
   answer: Answer,
-  isPictured = index < MAX_DETAILS,
+  sheetRows = sheetRowsAt(index),
 ): void {
   const { status, lifetime, upperBound, method } = answer;
   const row: Row = {
@@ -86,6 +109,7 @@ export function addToDigest(
     upperBound,
   };
   const note = answer.error ?? answer.reason;
+  if (problem?.units?.time !== undefined) row.timeUnit = clip(problem.units.time, MAX_UNIT);
   if (method !== undefined) row.method = method;
   if (note !== undefined) row.note = clip(note, MAX_NOTE);
   digest.counts[status]++;
@@ -93,11 +117,12 @@ export function addToDigest(
   if (digest.rows[status].push(row) >= 2 * MAX_ROWS) digest.rows[status] = bestRows(digest.rows[status]);
   if (digest.kind === 'sweep') addToTally(digest.tally, index, answer);
   if (problem === null || lifetime === null) return;
-  if (isPictured) digest.details.push({ row, detail: describeInstance(problem, answer) });
+  if (sheetRows > 0) digest.details.push({ row, detail: describeInstance(problem, answer, sheetRows) });
   if (lifetime === 0) return;
   const bin = Math.floor(Math.log10(lifetime) * BINS_PER_DECADE);
   digest.bins[bin] = (digest.bins[bin] ?? 0) + 1;
   widen(digest, lifetime, lifetime);
+  addTimeUnits(digest, [row.timeUnit ?? '']);
 }
 
 export function mergeDigest(into: Digest, other: Digest): void {
@@ -107,6 +132,7 @@ export function mergeDigest(into: Digest, other: Digest): void {
   }
   into.sensors += other.sensors;
   if (other.range !== null) widen(into, ...other.range);
+  addTimeUnits(into, other.timeUnits ?? []);
   for (const [bin, count] of Object.entries(other.bins)) into.bins[+bin] = (into.bins[+bin] ?? 0) + count;
   into.details.push(...other.details);
   for (const value of other.tally) into.tally.push(value);

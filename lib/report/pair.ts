@@ -6,7 +6,7 @@ import type { Answer } from '../model/result.js';
 import { shown } from '../model/text.js';
 import { estimateWork } from '../solver/method.js';
 import { solveProblem } from '../solver/solve.js';
-import { addToDigest, type Digest, MAX_DETAILS, newDigest } from './digest.js';
+import { addToDigest, type Digest, newDigest, sheetRowsAt } from './digest.js';
 
 export interface Paired {
   digest: Digest;
@@ -45,9 +45,9 @@ export async function digestResults(
     }
     found++;
     if (chosen.length > 0 && !wanted.delete(entry.id)) continue;
-    const isPictured = chosen.length > 0 || found <= MAX_DETAILS;
+    const sheetRows = sheetRowsAt(chosen.length > 0 ? digest.details.length : found - 1);
     const answer = readAnswer(entry, line.value, place);
-    addToDigest(digest, index, entry, isPictured ? withDeployment(entry, answer) : answer, isPictured);
+    addToDigest(digest, index, entry, sheetRows > 0 ? withDeployment(entry, answer) : answer, sheetRows);
     if (chosen.length > 0 && wanted.size === 0) return { digest, missing: 0 };
   }
   if (found === 0) throw new InputError(`There are no results in ${name}. Give the results.jsonl of a finished run.`);

@@ -23,7 +23,7 @@ test('results in any order and encoding give the page of the run', async () => {
 
 test('one instance can be drawn alone', async () => {
   const { stdout } = await report(jsonLines(results), '--instance', 'n13', '--out', '-');
-  expect(textOf(stdout)).toMatch(/instance report n13 optimal .* Lifetime 13 /);
+  expect(textOf(stdout)).toMatch(/instance report n13 optimal .* stays covered for 13 time units/);
 });
 
 test('the page counts the instances that have no result', async () => {

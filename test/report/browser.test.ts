@@ -45,10 +45,10 @@ describe.skipIf(executablePath === undefined)('the report in Chromium', () => {
 
   const [large] = problemsOf({ family: 'scatter', sensors: 500, moveCost: 20, alpha: 2, order: 'given' });
   const pages = {
-    'an instance': [() => batchPage([FENCE]), 4],
-    'a large fleet': [() => batchPage([toInstance(large)]), 7],
-    'a batch': [() => batchPage([{ ...FENCE, id: 'w'.repeat(300) }, { id: 'broken' }, { ...FENCE, length: 13 }]), 4],
-    'a sweep': [() => sweepPage({ sensors: [5, 10, 20], moveCost: [0, 'static'], alpha: [1, 2], seeds: 4 }), 6],
+    'an instance': [() => batchPage([FENCE]), 5],
+    'a large fleet': [() => batchPage([toInstance(large)]), 5],
+    'a batch': [() => batchPage([{ ...FENCE, id: 'w'.repeat(300) }, { id: 'broken' }, { ...FENCE, length: 13 }]), 5],
+    'a sweep': [() => sweepPage({ sensors: [5, 10, 20], moveCost: [0, 'static'], alpha: [1, 2], seeds: 4 }), 7],
   } as const;
 
   test.each(Object.keys(pages))('%s fits a desk and a phone, with readable charts', async (name) => {
@@ -67,7 +67,7 @@ describe.skipIf(executablePath === undefined)('the report in Chromium', () => {
   });
 
   test('a lane is drawn over the stretch that its sensor covers', async () => {
-    const barrier = (await open(batchPage([FENCE]))).locator('.chart svg:visible').first();
+    const barrier = (await open(batchPage([FENCE]))).locator('.chart svg:visible').nth(1);
     const middleOf = async (label: string) => {
       const box = await barrier.getByText(label, { exact: true }).boundingBox();
       return (box?.x ?? Number.NaN) + (box?.width ?? 0) / 2;
@@ -111,7 +111,7 @@ describe.skipIf(executablePath === undefined)('the report in Chromium', () => {
     expect(await page.title()).toBe(`${id} – picket`);
     expect(await page.locator('h1, td a, summary h3').allTextContents()).toEqual([id, id, id]);
     expect(await page.locator('td small').textContent()).toContain('<img src=x onerror=alert(1)>');
-    const labels = await page.locator('.chart svg:visible').first().locator('text').allTextContents();
+    const labels = await page.locator('.chart svg:visible').nth(1).locator('text').allTextContents();
     expect(labels).toEqual(expect.arrayContaining(names));
     expect(await page.locator('img, svg i, body style').count()).toBe(0);
   });

@@ -38,7 +38,7 @@ test('a large fleet is counted whole, and shown close up around the first to die
   expect([total('starting'), total('sensing')]).toEqual([3000, answer.deployment?.radius.filter(Boolean).length]);
   expect((plan.firstToDie[0].lasts as number) / (answer.lifetime as number)).toBeCloseTo(1, 6);
   expect(plan.lanes).toHaveLength(24);
-  expect(plan.lanes).toContainEqual(plan.firstToDie[0]);
+  expect(plan.lanes).toContainEqual(expect.objectContaining(plan.firstToDie[0]));
 });
 
 test('a long search is shown from its first round to its last', () => {

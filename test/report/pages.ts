@@ -46,6 +46,6 @@ export function sweepPage(spec: object) {
 /** What a page says, without its markup. */
 export const textOf = (page: string) =>
   page
-    .replace(/<(style|script)>.*?<\/\1>|<wbr>/gs, '')
+    .replace(/<(style|script)>.*?<\/\1>|<wbr>|<\/?(em|code)>/gs, '')
     .replace(/<[^>]+>/g, ' ')
     .replace(/\s+/g, ' ');

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { toInstance } from '../../lib/model/instance.js';
 import { type Answer, STATUSES } from '../../lib/model/result.js';
-import { barrierScale, linearScale, logScale, type Scale } from '../../lib/report/charts/scale.js';
+import { barrierScale, linearScale, logScale, type Scale } from '../../lib/report/charts/chart.js';
 import { addToDigest, newDigest } from '../../lib/report/digest.js';
 import { renderReport } from '../../lib/report/render.js';
 import { solveProblem } from '../../lib/solver/solve.js';
@@ -13,11 +13,13 @@ const brokenIn = (page: string) =>
   page.split('<script>')[0].match(/.{30}(NaN|undefined|Infinity(?!")|null|\[object)/s)?.[0];
 
 describe('an instance', () => {
-  test('has its lifetime beside the bound and the two comparisons', () => {
+  test('has its lifetime in plain words, a row for each working sensor and the two comparisons', () => {
     const page = batchPage([FENCE]);
-    expect(page).toContain('"If nobody moved: no cover; As planned: 5; Upper bound: 5; If moving were free: 6"');
-    expect(textOf(page)).toContain('1 of the 2 working sensors runs out first.');
-    expect(textOf(page)).toContain('a 5 0 2 2 16.7% b 7 8 7 3 4.5% c – 9 9 off 0.0%');
+    expect(page).toContain('"If nobody moved: no cover; As planned: 5; If moving were free: 6"');
+    const said = textOf(page);
+    expect(said).toContain('The barrier stays covered for 5 time units; a runs out first.');
+    expect(said).toContain('This is the best plan in which each sensor moves once');
+    expect(said).toContain('a 0.00 2.00 2.00 2.00 0.00 – 4.00 5 0 b 8.00 7.00 1.00 3.00 4.00 – 10.00 7 6');
   });
 
   test('that is infeasible has its reason', () => {
@@ -34,7 +36,7 @@ describe('an instance', () => {
     { moveCost: 1, alpha: 1, order: 'given', sensors: Array(50).fill({ x: 0.5, battery: 0 }) },
   ])('at the edge of the model is drawn with real numbers (%#)', (instance) => {
     const page = batchPage([instance]);
-    expect(page).toContain('The lifetime in context');
+    expect(page).toContain('Behind the answer');
     expect(brokenIn(page)).toBeUndefined();
   });
 });
@@ -50,7 +52,7 @@ describe('a sweep', () => {
     const page = sweepPage({ sensors: [4, 8, 16], moveCost: [0, 2, 'static'], alpha: [1, 2], seeds: 3 });
     expect(page.match(/(?<=<h2>Lifetime against )\w+/g)).toEqual(['sensors', 'moveCost']);
     expect(page.match(/(?<=<h3>)alpha \d/g)).toEqual(['alpha 1', 'alpha 2', 'alpha 1', 'alpha 2']);
-    expect(textOf(page)).toContain('the median over 3 seeds');
+    expect(textOf(page)).toContain('the mean over 3 seeds');
   });
 
   test.each([

@@ -1,17 +1,44 @@
+import type { Units } from '../../model/problem.js';
+import type { Baseline } from '../../model/result.js';
 import { grouped } from '../../model/text.js';
-import { type Axis, cellAt, cellCount, type Grid, stride, valueText, varying } from '../../sweeps/grid.js';
+import { type Axis, cellAt, cellCount, stride, valueText, varying } from '../../sweeps/grid.js';
 import type { AxisValue } from '../../sweeps/spec.js';
-import type { CellSummary } from '../../sweeps/tally.js';
-import { html, type Key, legend, type Markup, titled } from '../page/markup.js';
-import { SERIES_COLORS } from '../page/style.js';
-import { clip, figure } from '../page/text.js';
-import { bandedLine, chart, labelWidth, margins, scaleAxis, WIDTHS } from './chart.js';
-import { lifetimeScale, linearScale, logScale, type Scale } from './scale.js';
+import type { Sweep } from '../../sweeps/sweep.js';
+import type { CellSummary, Statistics } from '../../sweeps/tally.js';
+import { html, type Markup, SYMBOLS } from '../page/markup.js';
+import { COLORS, SERIES_COLORS } from '../page/style.js';
+import { clip, figure, timeAxis } from '../page/text.js';
+import {
+  bandedLine,
+  lifetimeScale,
+  linearScale,
+  logScale,
+  picture,
+  plane,
+  plot,
+  type Scale,
+  svg,
+  textWidth,
+  WIDTHS,
+} from './chart.js';
 
-const MAX_SECTIONS = 3;
+const MAX_FIGURES = 3;
 const MAX_PANELS = 8;
 const MAX_POINTS = 60;
 const MAX_LINES = SERIES_COLORS.length;
+
+export const BASELINE_NAMES: Record<Baseline, string> = {
+  'starting-order': 'starting order',
+  even: 'evenly spaced',
+  static: 'static',
+};
+
+/** A baseline has the same colour in every figure. */
+const BASELINE_COLORS: Record<Baseline, string> = {
+  'starting-order': COLORS.orange,
+  even: COLORS.green,
+  static: COLORS.pink,
+};
 
 export const valueLabel = (value: AxisValue): string =>
   typeof value === 'number' ? figure(value, 7) : clip(valueText(value), 24);
@@ -50,76 +77,201 @@ function across(axis: Axis, values: AxisValue[], steps: number): { scale: Scale;
   return { scale, positions };
 }
 
-/** For each line and each value across, the lower quartile, the median and the upper quartile, if the cell has any. */
-type Lines = (number[] | null)[][];
+/** The lower edge of a band, its line and its upper edge; null for a cell without a lifetime. */
+type Spot = [low: number, middle: number, high: number] | null;
 
-function panel(title: string, axis: Axis, values: AxisValue[], lines: Lines, width: number): Markup {
-  const y = lifetimeScale(
-    lines.flat(2).filter((value) => value !== null),
-    6,
-  );
-  const picture = chart(`Lifetime against ${axis.name}`, width, width > WIDTHS.half ? 360 : 270, (pixels) => {
-    const { scale, positions } = across(axis, values, Math.floor(pixels / 70));
-    const series = lines.flatMap((line, i) => {
-      const points = line.flatMap((point, j) => (point === null ? [] : [[positions[j], ...point.map(y.at)]]));
-      return bandedLine(points, SERIES_COLORS[i]);
-    });
-    return {
-      grid: margins(8, 12, 44, labelWidth(y.ticks.map((tick) => tick.label))),
-      xAxis: scaleAxis(scale, { name: axis.name + (scale.isLog ? ' (log scale)' : ''), inset: 0.04, lines: false }),
-      yAxis: scaleAxis(y, { inset: 0.03 }),
-      series,
-    };
-  });
-  return titled(title, y.isLog ? 'lifetime (log scale)' : 'lifetime', picture);
+interface Curve {
+  label: string;
+  color: string;
+  baseline?: Baseline;
+  /** What its value of the axis that makes the lines adds to the index of a cell. */
+  offset: number;
+}
+
+/** Lifetime against one axis of a sweep: a line for each curve, in a panel for each combination of the other axes. */
+export interface Figure {
+  axis: Axis;
+  values: AxisValue[];
+  curves: Curve[];
+  panels: { title: string; spots: Spot[][] }[];
+  /** Shared by all panels. */
+  scale: Scale;
+  scaleName: string;
+  /** What there was no room for, such as "8 of 12 panels". */
+  cuts: string[];
+}
+
+/**
+ * Seeds are a random sample, so their mean has a confidence interval. A stored batch is none, and is better told by its
+ * median and quartiles.
+ */
+function spotOf(sweep: Sweep, statistics: Statistics | null | undefined): Spot {
+  if (!statistics) return null;
+  if (sweep.from !== null) return [statistics.q25, statistics.median, statistics.q75];
+  const [low, high] = statistics.interval ?? [statistics.mean, statistics.mean];
+  return [Math.max(0, low), statistics.mean, high];
+}
+
+function curvesOf({ grid, baselines }: Sweep, byLine: Axis | undefined): Curve[] {
+  if (byLine !== undefined) {
+    return pick(byLine, MAX_LINES).map((value, i) => ({
+      label: `${byLine.name} ${valueLabel(byLine.values[value])}`,
+      color: SERIES_COLORS[i],
+      offset: value * stride(grid, byLine),
+    }));
+  }
+  const others = baselines.map((baseline) => ({
+    label: BASELINE_NAMES[baseline],
+    color: BASELINE_COLORS[baseline],
+    baseline,
+    offset: 0,
+  }));
+  return [{ label: 'picket', color: COLORS.blue, offset: 0 }, ...others];
 }
 
 type Summarize = (cell: number) => CellSummary;
 
-/** Lifetime against `x`, with one line per value of `byLine` and one panel per combination of the other axes. */
-function section(grid: Grid, x: Axis, byLine: Axis | undefined, summarize: Summarize, meaning: string): Markup {
-  const others = varying(grid).filter((axis) => axis !== x && axis !== byLine);
-  const points = pick(x, MAX_POINTS);
-  const lines = byLine ? pick(byLine, MAX_LINES) : [0];
-  const panels = cellCount(others);
-
-  const figures = Array.from({ length: Math.min(panels, MAX_PANELS) }, (_, index) => {
+function figureOf(sweep: Sweep, axis: Axis, byLine: Axis | undefined, summarize: Summarize, units: Units): Figure {
+  const { grid } = sweep;
+  const others = varying(grid).filter((each) => each !== axis && each !== byLine);
+  const [points, curves, all] = [pick(axis, MAX_POINTS), curvesOf(sweep, byLine), cellCount(others)];
+  const panels = Array.from({ length: Math.min(all, MAX_PANELS) }, (_, index) => {
     const fixed = cellAt(others, index) as Record<string, AxisValue>;
-    const base = others.reduce((sum, axis) => sum + axis.values.indexOf(fixed[axis.name]) * stride(grid, axis), 0);
-    const data = lines.map((line) =>
+    const base = others.reduce((sum, each) => sum + each.values.indexOf(fixed[each.name]) * stride(grid, each), 0);
+    const spots = curves.map(({ offset, baseline }) =>
       points.map((point) => {
-        const { spread } = summarize(base + point * stride(grid, x) + (byLine ? line * stride(grid, byLine) : 0));
-        return spread && [spread.q25, spread.median, spread.q75];
+        const cell = summarize(base + offset + point * stride(grid, axis));
+        return spotOf(sweep, baseline ? cell.baselines[baseline]?.lifetimes : cell.lifetimes);
       }),
     );
-    const title = others.map(({ name }) => `${name} ${valueLabel(fixed[name])}`).join(' · ');
-    const values = points.map((point) => x.values[point]);
-    return panel(title, x, values, data, panels > 1 ? WIDTHS.half : WIDTHS.full);
+    return { title: others.map(({ name }) => `${name} ${valueLabel(fixed[name])}`).join(' · '), spots };
   });
-
-  const keys =
-    byLine &&
-    lines.map((line, i): Key => [`${byLine.name} ${valueLabel(byLine.values[line])}`, SERIES_COLORS[i], 'line']);
+  const spots = panels.flatMap((panel) => panel.spots.flat()).filter((spot) => spot !== null);
+  const { name, per } = timeAxis(Math.max(0, ...spots.map(([, middle]) => middle)), units);
+  // A wide band may reach down to 0, and must not by itself make the scale a logarithmic one.
+  const shown = spots.flatMap(([low, middle, high]) => [Math.max(low, middle / 2), middle, high]);
+  const scale = lifetimeScale(
+    shown.map((value) => value / per),
+    6,
+  );
   const cuts = [
-    panels > MAX_PANELS && `${MAX_PANELS} of ${grouped(panels)} panels`,
+    all > MAX_PANELS && `${MAX_PANELS} of ${grouped(all)} panels`,
     byLine &&
       byLine.values.length > MAX_LINES &&
       `${MAX_LINES} of ${grouped(byLine.values.length)} values of ${byLine.name}`,
-    x.values.length > MAX_POINTS && `${MAX_POINTS} of ${grouped(x.values.length)} values of ${x.name}`,
-  ].filter(Boolean);
-  return html`<section class="card"><h2>Lifetime against ${x.name}</h2>
-    <div><p class="caption">${meaning}${panels > 1 && ' Each panel has its own scale.'}
-      ${cuts.length > 0 && html`Shown are ${cuts.join(', ')}; <code>sweep.csv</code> has every cell.`}</p>${keys && legend(keys)}</div>
-    ${panels > 1 ? html`<div class="columns">${figures}</div>` : figures}</section>`;
+    axis.values.length > MAX_POINTS && `${MAX_POINTS} of ${grouped(axis.values.length)} values of ${axis.name}`,
+  ];
+  return {
+    axis,
+    values: points.map((point) => axis.values[point]),
+    curves,
+    panels,
+    scale: { ...scale, at: (value) => scale.at(value / per) },
+    scaleName: `${sweep.from === null ? 'mean' : 'median'} lifetime (${name}${scale.isLog ? ', log scale' : ''})`,
+    cuts: cuts.filter((cut) => typeof cut === 'string'),
+  };
 }
 
-/** Curves against the axis with the most values, numeric if any is, and against others that have three numbers. */
-export function curveSections(grid: Grid, summarize: Summarize, meaning: string): Markup[] {
-  const ranked = varying(grid).toSorted((a, b) => +isNumeric(b) - +isNumeric(a) || b.values.length - a.values.length);
+/**
+ * Figures against the axis with the most values, numeric if any is, and against others that have three numbers. Of the
+ * remaining axes one makes the lines, unless baselines do.
+ */
+export function figuresOf(sweep: Sweep, summarize: Summarize, units: Units): Figure[] {
+  const ranked = varying(sweep.grid).toSorted(
+    (a, b) => +isNumeric(b) - +isNumeric(a) || b.values.length - a.values.length,
+  );
   const acrosses = ranked.filter((axis, rank) => rank === 0 || (isNumeric(axis) && axis.values.length >= 3));
-  return acrosses.slice(0, MAX_SECTIONS).map((x) => {
-    const rest = ranked.filter((axis) => axis !== x);
-    const byLine = rest.find((axis) => axis.values.length <= MAX_LINES) ?? rest[0];
-    return section(grid, x, byLine, summarize, meaning);
+  return acrosses.slice(0, MAX_FIGURES).map((axis) => {
+    const rest = sweep.baselines.length > 0 ? [] : ranked.filter((other) => other !== axis);
+    return figureOf(sweep, axis, rest.find((other) => other.values.length <= MAX_LINES) ?? rest[0], summarize, units);
   });
+}
+
+function panelPlot(
+  { axis, values, curves, scale, scaleName }: Figure,
+  spots: Spot[][],
+  width: number,
+  height: number,
+): Markup {
+  const { scale: x, positions } = across(axis, values, Math.floor(width / 70));
+  const series = curves.map(({ color, baseline }, i) => {
+    const points = spots[i].flatMap((spot, j) => (spot === null ? [] : [[positions[j], ...spot.map(scale.at)]]));
+    return bandedLine(points, color, baseline !== undefined);
+  });
+  const frame = plane(x, axis.name + (x.isLog ? ' (log scale)' : ''), scale, scaleName, 0.04);
+  // The first curve, which is picket's where there are baselines, lies on top.
+  return plot(width, height, { ...frame, series: series.reverse().flat() });
+}
+
+const PANEL_HEIGHT = 310;
+
+/** One panel of a figure, for the page. */
+export function panelChart(figure: Figure, spots: Spot[][]): Markup {
+  const [width, height] = figure.panels.length > 1 ? [WIDTHS.half, PANEL_HEIGHT] : [WIDTHS.full, 360];
+  return picture(`Lifetime against ${figure.axis.name}`, width, (pixels) =>
+    svg(pixels, height, panelPlot(figure, spots, pixels, height)),
+  );
+}
+
+/** Sets pieces side by side in rows of at most `width`, and gives each its left edge and its row. */
+function flow(widths: number[], width: number): [left: number, row: number][] {
+  let [left, row] = [0, 0];
+  return widths.map((each) => {
+    if (left > 0 && left + each > width) [left, row] = [0, row + 1];
+    left += each;
+    return [left - each, row];
+  });
+}
+
+/** Text in lines of at most `width`. */
+function wrapped(text: string, width: number, isBold: boolean): string[] {
+  const words = text.split(' ').filter(Boolean);
+  const lines: string[][] = [];
+  for (const [i, [, row]] of flow(
+    words.map((word) => textWidth(`${word} `, isBold)),
+    width,
+  ).entries()) {
+    lines[row] = [...(lines[row] ?? []), words[i]];
+  }
+  return lines.map((line) => line.join(' '));
+}
+
+/** A figure as a file of its own: the key, the panels and what the lines and bands mean, on white. */
+export function figureFile(figure: Figure, meaning: string): string {
+  const [margin, leading] = [12, 17];
+  const [columns, panelWidth] = figure.panels.length > 1 ? [2, 420] : [1, 600];
+  const inner = columns * panelWidth;
+  const paragraph = (lines: string[], x: number, y: number) =>
+    lines.map((line, i) => html`<text x="${x}" y="${y + 12 + i * leading}">${line}</text>`);
+
+  const curves = figure.curves.length > 1 ? figure.curves : [];
+  const places = flow(
+    curves.map(({ label }) => Math.ceil(textWidth(label)) + 40),
+    inner,
+  );
+  const keys = curves.map(({ label, color, baseline }, i) => {
+    const [x, y] = [margin + places[i][0], margin + places[i][1] * leading];
+    return [SYMBOLS[baseline ? 'dashes' : 'line'](x + 8, y + 8, color), paragraph([label], x + 22, y)];
+  });
+  const top = margin + (curves.length > 0 ? (places[places.length - 1][1] + 1) * leading + 8 : 0);
+
+  const titles = figure.panels.map(({ title }) => wrapped(title, panelWidth - 20, true));
+  const head = leading * Math.max(...titles.map((lines) => lines.length));
+  const pitch = head + PANEL_HEIGHT + 8;
+  const panels = figure.panels.map(({ spots }, i) => {
+    const [x, y] = [margin + (i % columns) * panelWidth, top + Math.floor(i / columns) * pitch];
+    return html`<g font-weight="bold">${paragraph(titles[i], x, y)}</g>
+      <g transform="translate(${x} ${y + head})">${panelPlot(figure, spots, panelWidth - 12, PANEL_HEIGHT)}</g>`;
+  });
+  const bottom = top + Math.ceil(panels.length / columns) * pitch;
+
+  const notes = wrapped(
+    meaning + (figure.cuts.length > 0 ? ` Shown are ${figure.cuts.join(', ')}.` : ''),
+    inner,
+    false,
+  );
+  const [width, height] = [inner + 2 * margin, bottom + notes.length * leading + margin];
+  const body = html`<title>Lifetime against ${figure.axis.name}</title><rect width="${width}" height="${height}" fill="${COLORS.paper}"/>
+    <g fill="${COLORS.ink}">${keys}${panels}</g><g fill="${COLORS.muted}">${paragraph(notes, margin, bottom)}</g>`;
+  return `<?xml version="1.0" encoding="UTF-8"?>\n${svg(width, height, body, html`xmlns="http://www.w3.org/2000/svg"`).source}\n`;
 }

@@ -1,10 +1,23 @@
+import type { Units } from '../../model/problem.js';
 import { BINS_PER_DECADE } from '../digest.js';
 import type { Markup } from '../page/markup.js';
 import { COLORS } from '../page/style.js';
-import { figure, gapText } from '../page/text.js';
+import { figure, gapText, timeAxis } from '../page/text.js';
 import type { Round } from '../summary/detail.js';
-import { chart, labelWidth, margins, rowAxis, scaleAxis, shapes, WIDTHS } from './chart.js';
-import { lifetimeScale, linearScale, logScale, spansDecades } from './scale.js';
+import {
+  chart,
+  labelWidth,
+  lifetimeScale,
+  linearScale,
+  logScale,
+  margins,
+  plane,
+  rowAxis,
+  scaleAxis,
+  shapes,
+  spansDecades,
+  WIDTHS,
+} from './chart.js';
 
 export interface Bar {
   label: string;
@@ -17,9 +30,9 @@ export interface Bar {
 export function comparisonChart(bars: Bar[]): Markup {
   const longest = Math.max(...bars.map((bar) => bar.value)) || 1;
   const labels = bars.map((bar) => bar.label);
-  const room = labelWidth(bars.filter((bar) => bar.value > 0).map((bar) => bar.text));
+  const room = 1.1 * labelWidth(bars.filter((bar) => bar.value > 0).map((bar) => bar.text));
   return chart(bars.map((bar) => `${bar.label}: ${bar.text}`).join('; '), WIDTHS.half, 34 * bars.length + 8, () => ({
-    grid: margins(4, room, 4, labelWidth(labels) - 6),
+    grid: margins(4, room, 4, labelWidth(labels)),
     xAxis: { type: 'value', show: false, min: 0, max: 1 },
     yAxis: rowAxis(labels),
     series: {
@@ -40,7 +53,9 @@ export function comparisonChart(bars: Bar[]): Markup {
 }
 
 /** One bar per round, from the lifetime in hand to the proven bound, with the gap that is left. */
-export function bracketChart(rounds: Round[]): Markup {
+export function bracketChart(given: Round[], units: Units): Markup {
+  const { name, per } = timeAxis(given[given.length - 1].upper, units);
+  const rounds = given.map(({ round, lower, upper }) => ({ round, lower: lower / per, upper: upper / per }));
   const labels = rounds.map(({ round }) => (round === 0 ? 'start' : `round ${round}`));
   const gaps = rounds.map(({ lower, upper }) => {
     return lower > 0 ? `gap ${gapText(Math.max(0, upper - lower) / lower)}` : `≤ ${figure(upper, 3)}`;
@@ -59,7 +74,7 @@ export function bracketChart(rounds: Round[]): Markup {
     );
     return {
       grid: margins(4, labelWidth(gaps), 44, labelWidth(labels)),
-      xAxis: scaleAxis(scale, { name: scale.isLog ? 'lifetime (log scale)' : 'lifetime', inset: 0.02 }),
+      xAxis: scaleAxis(scale, { name: `lifetime (${name}${scale.isLog ? ', log scale' : ''})`, inset: 0.02 }),
       yAxis: [rowAxis(labels), rowAxis(gaps, 'right')],
       series,
     };
@@ -67,13 +82,14 @@ export function bracketChart(rounds: Round[]): Markup {
 }
 
 /** The digest's bins, gathered into at most 40 bars of equal width on a logarithmic axis. */
-export function histogramChart(bins: Record<number, number>): Markup {
+export function histogramChart(bins: Record<number, number>, units: Units): Markup {
   const keys = Object.keys(bins).map(Number);
   const [first, last] = [keys.reduce((a, b) => Math.min(a, b)), keys.reduce((a, b) => Math.max(a, b))];
   const group = Math.ceil((last - first + 1) / 40);
   const counts = new Array<number>(Math.ceil((last - first + 1) / group)).fill(0);
   for (const key of keys) counts[Math.floor((key - first) / group)] += bins[key];
-  const edge = (bar: number) => 10 ** ((first + bar * group) / BINS_PER_DECADE);
+  const { name, per } = timeAxis(10 ** (last / BINS_PER_DECADE), units);
+  const edge = (bar: number) => 10 ** ((first + bar * group) / BINS_PER_DECADE) / per;
   const ends = [edge(0), edge(counts.length)];
   const y = linearScale(0, Math.max(4, ...counts), 4, true);
   return chart('How many instances reach each lifetime', WIDTHS.full, 220, (width) => {
@@ -95,11 +111,6 @@ export function histogramChart(bins: Record<number, number>): Markup {
         return { type: 'rect', shape, style: { fill: COLORS.blue } };
       }),
     );
-    return {
-      grid: margins(10, 16, 44, labelWidth(y.ticks.map((tick) => tick.label))),
-      xAxis: scaleAxis(x, { name: 'lifetime (log scale)', lines: false }),
-      yAxis: scaleAxis(y),
-      series,
-    };
+    return { ...plane(x, `lifetime (${name}, log scale)`, y, 'instances'), series };
   });
 }

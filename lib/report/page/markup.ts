@@ -1,5 +1,6 @@
 import type { Status } from '../../model/result.js';
 import { grouped } from '../../model/text.js';
+import { COLORS } from './style.js';
 import { legible } from './text.js';
 
 /** Text that is already HTML. Anything else that reaches the page is escaped. */
@@ -29,12 +30,13 @@ export function wrappable(id: string): Content {
   return id.split(/(?<=\/)(?!\/)/).map((part, i) => [i > 0 && html`<wbr>`, part]);
 }
 
-/** Headline figures, each a label, a value and a remark. */
-export function tiles(items: [Content, Content, Content?][]): Markup {
-  return html`<dl class="tiles">${items.map(
-    ([label, value, remark]) =>
-      html`<div><dt>${label}</dt><dd>${value}${remark && html`<small>${remark}</small>`}</dd></div>`,
-  )}</dl>`;
+/** A headline figure. */
+export type Tile = [label: Content, value: Content, remark?: Content];
+
+export function tiles(items: (Tile | false)[]): Markup {
+  const tile = ([label, value, remark]: Tile) =>
+    html`<div><dt>${label}</dt><dd>${value}${remark && html`<small>${remark}</small>`}</dd></div>`;
+  return html`<dl class="tiles">${items.map((item) => item && tile(item))}</dl>`;
 }
 
 /** Parameters and their values. */
@@ -42,12 +44,33 @@ export function chips(items: [string, Content][]): Markup {
   return html`<ul class="chips">${items.map(([name, value]) => html`<li>${name} <b>${value}</b></li>`)}</ul>`;
 }
 
-export type Key = [label: string, color: string, shape?: 'dot' | 'ring' | 'line'];
+/** The marks that pictures and their keys share, each centred on a point. */
+export const SYMBOLS = {
+  box: (x: number, y: number, color: string) =>
+    html`<rect x="${x - 8}" y="${y - 5}" width="16" height="10" rx="2" fill="${color}"/>`,
+  line: (x: number, y: number, color: string) => html`<path d="M${x - 8} ${y}h16" stroke="${color}" stroke-width="2"/>`,
+  dashes: (x: number, y: number, color: string) =>
+    html`<path d="M${x - 8} ${y}h6m4 0h6" stroke="${color}" stroke-width="2"/>`,
+  dot: (x: number, y: number, color: string, r = 4) =>
+    html`<circle cx="${x}" cy="${y}" r="${r}" fill="${color}" stroke="${COLORS.paper}"/>`,
+  ring: (x: number, y: number, color: string, r = 3.5) =>
+    html`<circle cx="${x}" cy="${y}" r="${r}" fill="${COLORS.paper}" stroke="${color}" stroke-width="1.25"/>`,
+  post: (x: number, y: number, color: string) =>
+    html`<path d="M${x} ${y}m0-7l6.5 11.5h-13z" fill="${color}" stroke="${COLORS.paper}"/>`,
+};
 
-export function legend(keys: Key[]): Markup {
-  return html`<ul class="legend">${keys.map(
-    ([label, color, shape]) => html`<li><i class="${shape}" style="--key:${color}"></i>${label}</li>`,
-  )}</ul>`;
+/** With a list of colours, the symbol stands once in each. */
+export type Key = [label: string, color: string | string[], symbol?: keyof typeof SYMBOLS];
+
+export function legend(keys: (Key | false)[]): Markup {
+  const item = ([label, color, symbol = 'box']: Key) =>
+    html`<li>${[color].flat().map((each) => html`<svg width="16" height="14" aria-hidden="true">${SYMBOLS[symbol](8, 7, each)}</svg>`)}${label}</li>`;
+  return html`<ul class="legend">${keys.map((key) => key && item(key))}</ul>`;
+}
+
+/** A part of the page under its own heading. */
+export function card(title: Content, caption: Content, ...body: Content[]): Markup {
+  return html`<section class="card"><h2>${title}</h2>${caption && html`<p class="caption">${caption}</p>`}${body}</section>`;
 }
 
 export function titled(title: Content, caption: Content, ...body: Content[]): Markup {
@@ -66,14 +89,22 @@ export interface Column<Row> {
   key?(row: Row): number | null;
 }
 
-export function table<Row>(columns: Column<Row>[], rows: Row[], { sortable = true } = {}): Markup {
+/** A `stacked` table has too many columns for a phone, where each of its rows becomes a block of named values. */
+export function table<Row>(
+  given: (Column<Row> | false)[],
+  rows: Row[],
+  { sortable = true, stacked = false } = {},
+): Markup {
+  const columns = given.filter((column) => column !== false);
   const kind = (column: Column<Row>) => column.kind && html` class="${column.kind}"`;
   const head = (column: Column<Row>) =>
     html`<th scope="col"${kind(column)}>${sortable ? html`<button>${column.title}</button>` : column.title}</th>`;
-  const cell = (column: Column<Row>, row: Row) =>
-    html`<td${kind(column)}${column.key && html` data-key="${column.key(row)}"`}>${column.cell(row)}</td>`;
+  const cell = (column: Column<Row>, row: Row) => {
+    const key = sortable && column.key && html` data-key="${column.key(row)}"`;
+    return html`<td${kind(column)}${key}${stacked && html` data-title="${column.title}"`}>${column.cell(row)}</td>`;
+  };
   const isLong = rows.length > MAX_UNSCROLLED;
-  return html`<div class="scroll${isLong && ' long'}" tabindex="0"><table><thead><tr>${columns.map(head)}</tr></thead>
+  return html`<div class="scroll${isLong && ' long'}${stacked && ' stacked'}" tabindex="0"><table><thead><tr>${columns.map(head)}</tr></thead>
     <tbody>${rows.map((row) => html`<tr>${columns.map((column) => cell(column, row))}</tr>`)}</tbody></table></div>
     ${isLong && html`<p class="caption rows">The table scrolls: it has ${grouped(rows.length)} rows.</p>`}`;
 }

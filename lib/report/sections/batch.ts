@@ -1,10 +1,21 @@
 import type { Status } from '../../model/result.js';
 import { counted, grouped } from '../../model/text.js';
 import { histogramChart } from '../charts/lifetimes.js';
-import { bestRows, type Digest, MAX_ROWS, type Row, rowGap } from '../digest.js';
-import { badge, type Column, type Content, html, type Markup, table, tiles, wrappable } from '../page/markup.js';
-import { figure, gapText } from '../page/text.js';
-import { instanceSection } from './instance.js';
+import { bestRows, commonUnits, type Digest, MAX_ROWS, type Row, rowGap, SHEET_ROWS } from '../digest.js';
+import {
+  badge,
+  type Column,
+  type Content,
+  card,
+  html,
+  type Markup,
+  type Tile,
+  table,
+  tiles,
+  wrappable,
+} from '../page/markup.js';
+import { gapText, timeText } from '../page/text.js';
+import { instanceCards } from './instance.js';
 
 /** From the status that most needs attention to the one that needs none. */
 export const BY_URGENCY: Status[] = ['failed', 'invalid', 'unknown', 'infeasible', 'feasible', 'optimal'];
@@ -19,20 +30,28 @@ export const MEANINGS: Record<Status, string> = {
 };
 
 const MIN_FOR_HISTOGRAM = 30;
+/** The bytes that the instances in detail may take between them. The tables and curves of a run need under 2 MB. */
+const DETAIL_BYTES = 3e6;
 
 export const total = (counts: number[]): number => counts.reduce((sum, value) => sum + value, 0);
 export const instanceCount = (digest: Digest): number => total(Object.values(digest.counts));
 
-export function statusTiles({ counts, range }: Digest): Markup {
+/** What to say of a lifetime that stands alone, if it has no unit of its own to show. */
+function unitRemark({ timeUnits = [''] }: Digest): string | false {
+  return timeUnits.length > 1 ? 'in units that differ' : timeUnits[0] === '' && 'time units';
+}
+
+export function statusTiles(digest: Digest): Markup {
+  const { counts, range } = digest;
   const present = BY_URGENCY.filter((status) => counts[status] > 0);
-  const items = present.map((status): [Content, Content, Content] => [
-    badge(status),
-    grouped(counts[status]),
-    MEANINGS[status],
-  ]);
+  const items = present.map((status): Tile => [badge(status), grouped(counts[status]), MEANINGS[status]]);
   if (range !== null) {
-    const remark = counts.infeasible + counts.unknown > 0 && 'among those above 0';
-    items.push(['Shortest lifetime', figure(range[0]), remark], ['Longest lifetime', figure(range[1]), null]);
+    const [shortest, longest] = range.map((lifetime) => timeText(lifetime, commonUnits(digest)));
+    const remarks = [unitRemark(digest), counts.infeasible + counts.unknown > 0 && 'among those above 0'];
+    items.push(
+      ['Shortest lifetime', shortest, remarks.filter(Boolean).join(', ')],
+      ['Longest lifetime', longest, remarks[0]],
+    );
   }
   return tiles(items);
 }
@@ -45,8 +64,10 @@ function chooseRows(digest: Digest, statuses: Status[]): Row[] {
   return lists.flatMap((rows) => rows.slice(0, depth));
 }
 
-export const optionalFigure = (value: number | null | undefined): string =>
-  value === null || value === undefined ? '–' : figure(value, 5);
+function rowTime(row: Row, field: 'lifetime' | 'upperBound'): string {
+  const [time, isOpenBound] = [row[field], field === 'upperBound' && row.status !== 'optimal'];
+  return time === null ? '–' : timeText(time, { time: row.timeUnit }, isOpenBound ? 'up' : 'down');
+}
 
 function columns(pictured: Set<number>): Column<Row>[] {
   const name = (row: Row) =>
@@ -54,34 +75,41 @@ function columns(pictured: Set<number>): Column<Row>[] {
   const gap = (row: Row) => (row.status === 'infeasible' ? null : rowGap(row));
   return [
     { title: '#', kind: 'minor', cell: (row) => grouped(row.index + 1), key: (row) => row.index },
-    { title: 'Instance', kind: 'text', cell: (row) => [name(row), row.note && html` <small>${row.note}</small>`] },
+    {
+      title: 'Instance',
+      kind: 'text',
+      cell: (row) => [name(row), row.note && html` <small class="note">${row.note}</small>`],
+    },
     { title: 'Status', cell: (row) => badge(row.status), key: (row) => BY_URGENCY.indexOf(row.status) },
-    { title: 'Lifetime', kind: 'number', cell: (row) => optionalFigure(row.lifetime), key: (row) => row.lifetime },
+    { title: 'Lifetime', kind: 'number', cell: (row) => rowTime(row, 'lifetime'), key: (row) => row.lifetime },
     {
       title: 'Upper bound',
       kind: 'number minor',
-      cell: (row) => optionalFigure(row.upperBound),
+      cell: (row) => rowTime(row, 'upperBound'),
       key: (row) => row.upperBound,
     },
     { title: 'Gap', kind: 'number minor', cell: (row) => gapText(gap(row)), key: gap },
-    { title: 'Sensors', kind: 'number minor', cell: (row) => optionalFigure(row.sensors), key: (row) => row.sensors },
+    {
+      title: 'Sensors',
+      kind: 'number minor',
+      cell: (row) => (row.sensors === null ? '–' : grouped(row.sensors)),
+      key: (row) => row.sensors,
+    },
     { title: 'Method', kind: 'minor', cell: (row) => row.method ?? '–' },
   ];
 }
 
 /** The table of the instances with one of `statuses`, or nothing if there are none. */
-export function instanceTable(title: string, digest: Digest, statuses: Status[]): Content {
+export function instanceTable(title: string, digest: Digest, statuses: Status[], drawn: Drawn[]): Content {
   const rows = chooseRows(digest, statuses);
   const all = total(statuses.map((status) => digest.counts[status]));
   const leftOut =
     all > rows.length &&
     html` Shown are ${grouped(rows.length)} of ${grouped(all)}: of each status the first ones, and of the feasible
       those with the widest gaps. <code>summary.csv</code> lists them all.`;
-  const pictured = new Set(digest.details.map(({ row }) => row.index));
+  const pictured = new Set(drawn.map(({ index }) => index));
   return (
-    all > 0 &&
-    html`<section class="card"><h2>${title}</h2><p class="caption">Problems come first. Click a heading to sort.${leftOut}</p>
-      ${table(columns(pictured), rows)}</section>`
+    all > 0 && card(title, ['Problems come first. Click a heading to sort.', leftOut], table(columns(pictured), rows))
   );
 }
 
@@ -90,21 +118,36 @@ export function histogramSection(digest: Digest): Content {
   if (positive < MIN_FOR_HISTOGRAM || Object.keys(digest.bins).length < 2) return null;
   const others = instanceCount(digest) - positive;
   return html`<section class="card"><h2>Lifetimes</h2><p class="caption">How many instances reach each lifetime.
-    ${others > 0 && `Left out: ${counted(others, 'instance')} without a deployment.`}</p>${histogramChart(digest.bins)}</section>`;
+    ${others > 0 && `Left out: ${counted(others, 'instance')} without a deployment.`}</p>${histogramChart(digest.bins, commonUnits(digest))}</section>`;
 }
 
-/** The pictured instances, each folded but the first. */
-export function detailSections(digest: Digest): Content {
-  const details = digest.details.toSorted((a, b) => a.row.index - b.row.index);
-  if (details.length === 0) return null;
+/** An instance in detail, with its index in the run. */
+export interface Drawn {
+  index: number;
+  markup: Markup;
+}
+
+/** Up to `most` of the pictured instances, as many as the page has room for, each folded but the first. */
+export function drawDetails(digest: Digest, most = Infinity): Drawn[] {
+  const drawn: Drawn[] = [];
+  let bytes = 0;
+  for (const { row, detail } of digest.details.toSorted((a, b) => a.row.index - b.row.index).slice(0, most)) {
+    const markup = html`<details class="card"${drawn.length === 0 && html` open`}>
+      <summary><h3>${wrappable(row.id)}</h3> ${badge(row.status)} <span class="lead">lifetime ${rowTime(row, 'lifetime')}</span></summary>
+      <div id="instance-${row.index + 1}" class="cards">${instanceCards(row, detail, SHEET_ROWS.amongOthers)}</div></details>`;
+    bytes += Buffer.byteLength(markup.source);
+    if (bytes > DETAIL_BYTES) break;
+    drawn.push({ index: row.index, markup });
+  }
+  return drawn;
+}
+
+export function detailSections(digest: Digest, drawn: Drawn[]): Content {
+  if (drawn.length === 0) return null;
   const all = instanceCount(digest);
   const leftOut =
-    details.length < all &&
-    html`<p class="caption">${grouped(details.length)} of ${counted(all, 'instance')}. To draw another that has an answer, run
-      <code>picket report FILE RESULTS --instance ID</code>.</p>`;
-  return html`<h2>In detail</h2>${leftOut}${details.map(
-    ({ row, detail }, i) => html`<details class="card"${i === 0 && html` open`}>
-      <summary><h3>${wrappable(row.id)}</h3> ${badge(row.status)} <span class="lead">lifetime ${optionalFigure(row.lifetime)}</span></summary>
-      <div class="stack" id="instance-${row.index + 1}">${instanceSection(row, detail)}</div></details>`,
-  )}`;
+    drawn.length < all &&
+    html`<p class="caption">${grouped(drawn.length)} of ${counted(all, 'instance')}. To draw another that has an answer, run
+      <code>picket report FILE RESULTS</code> with <code>--instance ID</code>.</p>`;
+  return html`<h2>In detail</h2>${leftOut}${drawn.map(({ markup }) => markup)}`;
 }

@@ -1,51 +1,145 @@
+// One instance, from what a manager needs to what a specialist does.
 import { counted, grouped } from '../../model/text.js';
-import { barrierChart, batteryChart, densityChart, ENERGY_KEYS, rangeChart } from '../charts/barrier.js';
+import { barrierChart, batteryChart, densityChart, ENERGY_KEYS, rangeChart, stripChart } from '../charts/barrier.js';
 import { WIDTHS } from '../charts/chart.js';
 import { type Bar, bracketChart, comparisonChart } from '../charts/lifetimes.js';
+import { isPanorama, sampleNote, sceneKeys, siteMap } from '../charts/map.js';
 import { type Row, rowGap } from '../digest.js';
 import {
-  type Column,
   type Content,
+  card,
   chips,
   html,
   type Key,
   legend,
   type Markup,
-  table,
+  type Tile,
   tiles,
   titled,
 } from '../page/markup.js';
 import { COLORS } from '../page/style.js';
-import { figure, gapText, percent } from '../page/text.js';
-import type { DeploymentSummary, SensorView, Slice } from '../summary/deployment.js';
+import { distanceText, figure, gapText, percent, timePhrase, timeText } from '../page/text.js';
+import type { DeploymentSummary, Slice } from '../summary/deployment.js';
 import type { Alternative, Detail } from '../summary/detail.js';
+import type { Scene } from '../summary/scene.js';
+import { failureCard, sheetCard, sheetRows } from './sensors.js';
+
+const NOT_RECORDED =
+  'The results leave this deployment out. A sweep keeps deployments if its spec has "deployments": true.';
+
+/** With fewer sensors than this, a count per slice is ragged, and looks like holes in the cover. */
+const MIN_FOR_PROFILES = 600;
+
+const isSite = ({ scene }: Detail): boolean => scene !== undefined && scene.kind !== 'line';
+
+function whoRunsOut({ on, dyingFirst, firstToDie }: DeploymentSummary): Content {
+  if (dyingFirst === 0) return null;
+  if (dyingFirst === on && on > 1)
+    return `; then ${on === 2 ? 'both' : `all ${grouped(on)}`} working sensors run out together`;
+  const [first, second] = firstToDie.map(({ id }) => html`<em>${id}</em>`);
+  if (dyingFirst === 1) return html`; ${first} runs out first`;
+  return html`; ${first} and ${dyingFirst === 2 ? second : counted(dyingFirst - 1, 'other')} run out first`;
+}
+
+/** One plain sentence, and under it how sure that is. */
+function verdict(row: Row, detail: Detail): Markup {
+  const coverage = detail.scene?.coverage ?? 1;
+  const times = coverage === 1 ? '' : coverage === 2 ? ' twice over' : ` ${coverage} times over`;
+  const rule = `plan in which each sensor moves once${isSite(detail) ? ', to a point on the barrier' : ''}${detail.order === 'given' ? ' and keeps its place in the order' : ''}`;
+  const bound = timePhrase(row.upperBound ?? 0, detail.units ?? {}, 'up');
+  const say = (sentence: Content, proof: Content) => html`<div><p class="verdict">${sentence}</p><p>${proof}</p></div>`;
+  if (row.status === 'infeasible') {
+    return say(`These sensors cannot cover the barrier${times}.`, `It is proven that there is no ${rule}.`);
+  }
+  if (!row.lifetime) {
+    const mend = html`a larger <code>timeLimit</code> may find one.`;
+    return say('No plan was found in the time allowed.', html`No ${rule} lasts longer than ${bound}; ${mend}`);
+  }
+  const gap = rowGap(row) ?? 0;
+  const proof =
+    row.status === 'optimal' && gap < 1e-4
+      ? `This is the best ${rule}. It is proven that none lasts longer.`
+      : `This is the best found. It is proven that no ${rule}${isSite(detail) ? ',' : ''} lasts more than ${percent(gap)} longer (${bound}).`;
+  return say(
+    html`The barrier stays covered${times} for ${timePhrase(row.lifetime, detail.units ?? {})}${whoRunsOut(detail.plan)}.`,
+    proof,
+  );
+}
+
+function barrierKind({ lines }: Scene): string {
+  if (lines.length > 1) return counted(lines.length, 'line');
+  return lines[0].isRing ? 'a closed ring' : 'one open line';
+}
+
+function headline(row: Row, detail: Detail): Markup {
+  const { plan, isDeployed, scene, units = {} } = detail;
+  const sensors = row.sensors ?? 0;
+  const lengthTile = (title: string, value: number, remark: Content): Tile => [
+    title,
+    distanceText(value, units),
+    units.length === undefined ? ['length units', remark && ['; ', remark]] : remark,
+  ];
+  const barrier = lengthTile('Barrier', detail.length, scene && isSite(detail) && barrierKind(scene));
+  if (!isDeployed) {
+    const open = scene?.unwatched.reduce((sum, { from, to }) => sum + to - from, 0) ?? 0;
+    return tiles([barrier, ['Sensors', grouped(sensors)], open > 0 && lengthTile('Cannot be watched', open, null)]);
+  }
+  const { moving, sensing, left } = plan.energy;
+  const share = (part: number) => percent(Math.round((1000 * part) / (moving + sensing + left)) / 1000);
+  return tiles([
+    barrier,
+    [
+      'Sensors working',
+      `${grouped(plan.on)} of ${grouped(sensors)}`,
+      `${grouped(plan.moved)} ${plan.moved === 1 ? 'moves' : 'move'}`,
+    ],
+    plan.travel !== undefined &&
+      lengthTile('Total travel', plan.travel.total, `longest ${distanceText(plan.travel.longest, units)}`),
+    ['Energy left at the end', share(left), `${share(sensing)} goes on sensing, ${share(moving)} on moving`],
+  ]);
+}
+
+/** The map or the strip, the sentence and the headline figures. */
+function opening(row: Row, detail: Detail): Markup {
+  const { scene, isDeployed, units = {} } = detail;
+  const remark = row.note ?? (row.lifetime !== 0 && !isDeployed && NOT_RECORDED);
+  const words = [verdict(row, detail), remark && html`<p class="callout">${remark}</p>`, headline(row, detail)];
+  if (scene === undefined) return html`<section class="card">${words}</section>`;
+  const strip = stripChart(scene, units);
+  if (scene.kind === 'line') {
+    const sample = sampleNote(scene) && html`<p class="caption">${sampleNote(scene)}</p>`;
+    return html`<section class="card"><figure>${strip}${legend(sceneKeys(scene))}${sample}</figure>${words}</section>`;
+  }
+  const top = isPanorama(scene)
+    ? [siteMap(scene, units, WIDTHS.full), words]
+    : html`<div class="columns uneven">${siteMap(scene, units, WIDTHS.major)}<div class="stack">${words}</div></div>`;
+  const straight =
+    (isDeployed || scene.unwatched.length > 0) &&
+    html`<div class="ruled">${titled('The whole barrier, laid out straight', null, strip)}</div>`;
+  return html`<section class="card">${top}${straight}</section>`;
+}
 
 const START: Key = ['start', COLORS.ink, 'ring'];
 
-function overview(stretches: Slice[], { length, isDeployed }: Detail): Markup {
-  const keys: Key[] = [['start', COLORS.spare]];
-  if (isDeployed) keys.push(['end up sensing', COLORS.blue, 'line']);
+function profiles(slices: Slice[], { length, isDeployed, units = {} }: Detail): Markup {
+  const keys = legend([['start', COLORS.spare], isDeployed && ['end up sensing', COLORS.blue, 'line']]);
   const density = titled(
-    `Sensors per 1/${stretches.length} of the barrier`,
+    `Sensors per 1/${slices.length} of the barrier`,
     null,
-    legend(keys),
-    densityChart(stretches, length),
+    keys,
+    densityChart(slices, length, units),
   );
-  const range = (title: string, field: 'move' | 'radius', color: string) => {
-    const shown = legend([
-      ['mean', color, 'line'],
-      ['least to greatest', `${color}29`],
-    ]);
-    return titled(title, null, shown, rangeChart(stretches, length, field));
-  };
-  const ranges = isDeployed && [
-    range('Move (rightwards is positive)', 'move', COLORS.ink),
-    range('Radius', 'radius', COLORS.blue),
-  ];
-  return html`<div class="columns thirds ruled">${density}${ranges}</div>`;
+  const rangeKeys = legend([
+    ['mean', COLORS.blue, 'line'],
+    ['least to greatest', COLORS.paleBlue],
+  ]);
+  const range = (title: string, field: 'move' | 'radius') =>
+    titled(title, null, rangeKeys, rangeChart(slices, length, field, units));
+  const ranges = isDeployed && [range('Move (rightwards is positive)', 'move'), range('Radius', 'radius')];
+  return html`<div class="columns thirds">${density}${ranges}</div>`;
 }
 
-function lanesSection({ plan, length }: Detail, sensors: number): Markup {
+function deployedLanes({ plan, length, units = {} }: Detail, sensors: number): Markup {
   const { lanes } = plan;
   const isCloseUp = plan.stretches !== null;
   const window: [number, number] = [0, length];
@@ -54,109 +148,70 @@ function lanesSection({ plan, length }: Detail, sensors: number): Markup {
     window[1] = Math.min(length, Math.max(...lanes.map((lane) => lane.y + lane.radius)));
   }
   const marksFirst = lanes.some((lane) => lane.radius > 0 && !lane.diesFirst);
-  const keys: Key[] = [START, ['final position', COLORS.ink, 'dot'], ['covered', COLORS.paleBlue]];
-  if (marksFirst) keys.push(['dies first', COLORS.paleAmber]);
-  if (lanes.some((lane) => lane.radius === 0)) keys.push(['off', COLORS.idle, 'dot']);
-  const barrier = barrierChart(lanes, { window, isCloseUp, isDeployed: true, marksFirst }, WIDTHS.major);
-  const closeUp = html`<p class="caption">The ${lanes.length} working sensors around the first to die; the other
-    ${grouped(sensors - lanes.length)} are left out here. A line that runs off the edge started farther away.</p>`;
-  return html`<div class="ruled"><div class="columns uneven">
-    ${titled(isCloseUp ? 'The barrier, close up' : 'The barrier', null, legend(keys), barrier)}
-    ${titled('The batteries', null, legend(ENERGY_KEYS), batteryChart(lanes))}</div>${isCloseUp && closeUp}</div>`;
-}
-
-/** The pictures of where the sensors go and what that costs them; without a deployment, of where they start. */
-export function deploymentSection(detail: Detail, sensors: number): Markup {
-  const { plan, isDeployed, length } = detail;
-  if (plan.stretches !== null)
-    return html`${overview(plan.stretches, detail)}${isDeployed && lanesSection(detail, sensors)}`;
-  if (isDeployed) return lanesSection(detail, sensors);
-  const keys: Key[] = [START];
-  if (detail.radii === 'fixed') keys.push(['within reach, if the whole battery went on moving', COLORS.spare]);
-  const starts = barrierChart(
-    plan.lanes,
-    { window: [0, length], isCloseUp: false, isDeployed, marksFirst: false },
-    WIDTHS.full,
-  );
-  return html`<div class="ruled">${titled('The barrier', null, legend(keys), starts)}</div>`;
-}
-
-const FIRST_TO_DIE: Column<SensorView>[] = [
-  { title: 'Sensor', kind: 'text', cell: (sensor) => sensor.id },
-  { title: 'Dies at', kind: 'number', cell: (sensor) => (sensor.lasts === null ? '–' : figure(sensor.lasts, 5)) },
-  { title: 'Starts at', kind: 'number minor', cell: (sensor) => figure(sensor.x, 6) },
-  { title: 'Goes to', kind: 'number', cell: (sensor) => figure(sensor.y, 6) },
-  { title: 'Radius', kind: 'number', cell: (sensor) => (sensor.radius > 0 ? figure(sensor.radius) : 'off') },
-  {
-    title: 'Battery spent moving',
-    kind: 'number minor',
-    cell: ({ moving, sensing, left }) => `${(moving && (100 * moving) / (moving + sensing + left)).toFixed(1)}%`,
-  },
-];
-
-export function firstToDieSection({ on, dyingFirst, firstToDie, lanes, stretches }: DeploymentSummary): Markup {
-  const turn = (sensor: SensorView): number => (sensor.diesFirst ? 0 : (sensor.lasts ?? Number.MAX_VALUE));
-  const rows = stretches === null ? lanes.toSorted((a, b) => turn(a) - turn(b)) : firstToDie;
-  let caption = `${grouped(dyingFirst)} of the ${counted(on, 'working sensor')} ${dyingFirst === 1 ? 'runs' : 'run'} out first.`;
-  if (dyingFirst === on)
-    caption = on === 1 ? 'One sensor does all the work.' : `All ${grouped(on)} working sensors run out together.`;
-  if (on > rows.length) caption += ` The table shows ${rows.length}.`;
-  return html`<div class="ruled">${titled('Which sensors die first', caption, table(FIRST_TO_DIE, rows, { sortable: false }))}</div>`;
-}
-
-const NOT_RECORDED =
-  'The results leave this deployment out. A sweep keeps deployments if its spec has "deployments": true.';
-
-function headline(row: Row, { plan, isDeployed }: Detail): Markup {
-  const sensors = row.sensors ?? 0;
-  const gap = rowGap(row) ?? 0;
-  const items: [Content, Content, Content?][] = [
-    ['Lifetime', figure(row.lifetime ?? 0, 6), row.lifetime === 0 && 'no deployment'],
-    row.status === 'infeasible'
-      ? ['Upper bound', figure(row.upperBound ?? 0, 2), 'as good as 0']
-      : ['Upper bound', figure(row.upperBound ?? 0, 6), row.lifetime !== 0 && `gap ${gapText(gap)}`],
-  ];
-  if (!isDeployed) return tiles([...items, ['Sensors', grouped(sensors)]]);
-  const { moving, sensing, left } = plan.energy;
-  const share = (part: number) => percent(Math.round((1000 * part) / (moving + sensing + left)) / 1000);
-  return tiles([
-    ...items,
-    ['Sensors working', grouped(plan.on), `of ${grouped(sensors)}; ${grouped(plan.moved)} moved`],
-    ['Energy spent sensing', share(sensing), `${share(moving)} moving, ${share(left)} left`],
+  const keys = legend([
+    START,
+    ['destination', COLORS.ink, 'dot'],
+    ['watched', COLORS.paleBlue],
+    marksFirst && ['runs out first', COLORS.paleAmber],
+    lanes.some((lane) => lane.radius === 0) && ['idle', COLORS.idle, 'dot'],
   ]);
+  const barrier = barrierChart(lanes, { window, isCloseUp, isDeployed: true, marksFirst }, WIDTHS.major, units);
+  const closeUp = html`<p class="caption">The ${lanes.length} working sensors around the first to run out; the other
+    ${grouped(sensors - lanes.length)} are left out here. A line that runs off the edge started farther away.</p>`;
+  return html`<div><div class="columns uneven">
+    ${titled(isCloseUp ? 'The moves, close up' : 'The moves', null, keys, barrier)}
+    ${titled('The batteries', null, legend(ENERGY_KEYS), batteryChart(lanes, units))}</div>${isCloseUp && closeUp}</div>`;
 }
 
-function parameters(row: Row, detail: Detail): Markup {
-  const names = ['length', 'moveCost', 'senseCost', 'alpha', 'radii', 'order'] as const;
-  const items = names.map((name): [string, string] => {
-    const value = detail[name];
-    return [name, typeof value === 'number' ? figure(value, 7) : value];
-  });
-  return chips(row.method === undefined ? items : [...items, ['method', row.method]]);
+/** On a straight barrier, a lane for each sensor. Without a deployment they show how far each can reach. */
+function lanesCard(detail: Detail, sensors: number): Content {
+  const { plan, isDeployed, length, scene, units = {} } = detail;
+  const hasProfiles = sensors >= MIN_FOR_PROFILES || scene === undefined;
+  const overview = plan.stretches !== null && hasProfiles && profiles(plan.stretches, detail);
+  if (plan.lanes.length === 0) return overview && card('Along the barrier', null, overview);
+  if (isDeployed) return card('Along the barrier', null, deployedLanes(detail, sensors), overview);
+  const hasReach = plan.lanes.some((lane) => lane.reach !== undefined);
+  const keys = legend([START, hasReach && ['within reach, if the whole battery went on moving', COLORS.spare]]);
+  const look = { window: [0, length] as [number, number], isCloseUp: false, isDeployed, marksFirst: false };
+  return card(
+    'Where the sensors start',
+    null,
+    html`<figure>${keys}${barrierChart(plan.lanes, look, WIDTHS.full, units)}</figure>`,
+  );
 }
 
 function comparison(row: Row, detail: Detail): Markup {
-  const bar = (label: string, { status, lifetime }: Alternative, color: string): Bar => {
-    const without = status === 'infeasible' ? 'no cover' : 'none found';
-    return { label, value: lifetime, color, text: lifetime > 0 ? figure(lifetime, 5) : without };
+  const { ifNobodyMoved, ifMovingWereFree, units = {} } = detail;
+  const bar = (label: string, alternative: Alternative | null, color: string, prefix = 'at least '): Bar[] => {
+    if (alternative === null) return [];
+    const { status, lifetime } = alternative;
+    const text = (status === 'feasible' ? prefix : '') + timeText(lifetime, units);
+    return [
+      {
+        label,
+        value: lifetime,
+        color,
+        text: lifetime > 0 ? text : status === 'infeasible' ? 'no cover' : 'none found',
+      },
+    ];
   };
-  const bound = row.upperBound ?? 0;
   const bars = [
-    bar('If nobody moved', detail.ifNobodyMoved, COLORS.idle),
-    bar('As planned', { status: row.status, lifetime: row.lifetime ?? 0 }, COLORS.blue),
-    {
-      label: 'Upper bound',
-      value: row.status === 'infeasible' ? 0 : bound,
-      text: figure(bound, row.status === 'infeasible' ? 2 : 5),
-      color: COLORS.paleBlue,
-    },
-    bar('If moving were free', detail.ifMovingWereFree, COLORS.idle),
+    ...bar('If nobody moved', ifNobodyMoved, COLORS.idle),
+    ...bar('As planned', { status: row.status, lifetime: row.lifetime ?? 0 }, COLORS.blue, ''),
+    ...bar('If moving were free', ifMovingWereFree, COLORS.idle),
   ];
-  const caption = `The same fleet${detail.order === 'given' ? ' in the same order' : ''}, at three costs of movement.`;
-  return titled('The lifetime in context', caption, comparisonChart(bars));
+  const caption = [
+    `The lifetime of the same fleet${detail.order === 'given' ? ' in the same order' : ''}`,
+    units.time === undefined ? ', in time units.' : '.',
+    isSite(detail) &&
+      ifNobodyMoved !== null &&
+      ' A sensor that does not move watches as a post does, in a circle round its start.',
+    bars.length < 3 && ' A comparison that would take long to solve is left out.',
+  ];
+  return titled('What moving is worth', caption, comparisonChart(bars));
 }
 
-function bracket({ rounds }: Detail): Markup {
+function bracket({ rounds, units = {} }: Detail): Markup {
   const title = 'How the bracket closed';
   const last = rounds.at(-1)?.round;
   if (last === undefined) return titled(title, 'The result holds no record of its rounds.');
@@ -164,14 +219,73 @@ function bracket({ rounds }: Detail): Markup {
   let caption = 'Each bar runs from the lifetime in hand to the proven bound.';
   const shown = rounds.filter(({ round }) => round > 0).length;
   if (shown < last) caption += ` Shown are ${shown} of ${counted(last, 'round')}.`;
-  return titled(title, caption, bracketChart(rounds));
+  return titled(title, caption, bracketChart(rounds, units));
 }
 
-/** Everything about one instance but its name. */
-export function instanceSection(row: Row, detail: Detail): Markup {
-  const remark = row.note ?? (row.lifetime !== 0 && !detail.isDeployed && NOT_RECORDED);
-  return html`${headline(row, detail)}${remark && html`<p class="callout">${remark}</p>`}${parameters(row, detail)}
-    ${deploymentSection(detail, row.sensors ?? 0)}
-    <div class="columns ruled">${comparison(row, detail)}${bracket(detail)}</div>
-    ${detail.isDeployed && firstToDieSection(detail.plan)}`;
+/** Whether the reader must take the upper bound on trust. */
+function certification({ certificate, order, scene, units = {} }: Detail): Markup {
+  const verify = html`<code>picket verify</code>`;
+  const apart = 'with code that shares nothing with the solver';
+  let text: Content;
+  if (certificate) {
+    const shows = `${counted(certificate.prices, 'price')} along the barrier, at which the sensors cannot pay for ${timePhrase(certificate.lifetime, units, 'up')}`;
+    text = certificate.isTight
+      ? html`The upper bound carries a certificate: ${shows}. ${verify} checks it ${apart}.`
+      : html`The result carries a certificate for a weaker bound: ${shows}. ${verify} checks it ${apart}. The step from
+          there to the upper bound rests on the solver’s own search.`;
+  } else if (order === 'given' && (scene?.coverage ?? 1) === 1) {
+    text = html`The upper bound needs no certificate: with the order given, ${verify} checks it in one pass, ${apart}.`;
+  } else {
+    const mend = certificate === false ? 'None was found.' : html`<code>--certify</code> asks for one.`;
+    text = html`The upper bound carries no certificate, and rests on the solver’s own search. ${mend}`;
+  }
+  return titled('Can the bound be checked?', text);
+}
+
+/** The instance and its result under the names that the files use. */
+function parameters(row: Row, detail: Detail): Markup {
+  const { length, energy, time } = detail.units ?? {};
+  const per = (top?: string, bottom?: string) => top && bottom && `${top}/${bottom}`;
+  const power = per(energy, time);
+  const items: [string, string | number | null | undefined, string?][] = [
+    ['status', row.status],
+    ['lifetime', row.lifetime, time],
+    ['upperBound', row.upperBound, time],
+    ['gap', row.lifetime ? gapText(rowGap(row)) : null],
+    ['method', row.method],
+    ['length', detail.length, length],
+    ['moveCost', detail.moveCost, per(energy, length)],
+    ['senseCost', detail.senseCost],
+    ['alpha', detail.senseCost === 0 ? null : detail.alpha],
+    ['sensePower', detail.sensePower, power === 'Wh/h' || power === 'J/s' ? 'W' : power],
+    ['maxRadius', detail.maxRadius, length],
+    ['radii', detail.radii],
+    ['order', detail.order],
+    ['coverage', detail.scene?.coverage],
+  ];
+  return chips(
+    items.flatMap(([name, value, unit]): [string, string][] => {
+      if (value === null || value === undefined) return [];
+      return [[name, typeof value === 'string' ? value : figure(value, 7) + (unit ? ` ${unit}` : '')]];
+    }),
+  );
+}
+
+/** What the page takes for granted about an instance, to stand beside the readers' notices. */
+export function assumptions({ units = {}, scene }: Detail): string[] {
+  const notes = [
+    units.time === undefined &&
+      'The input names no unit of time, so times are in its own: a battery divided by what sensing draws. With a battery in Wh and a sensing power in W, they would be in days and hours.',
+    scene !== undefined && scene.kind !== 'line' && 'Routes are straight lines over open ground, and take no time.',
+  ];
+  return notes.filter((note) => typeof note === 'string');
+}
+
+/** Everything about one instance but its name. Its tables have at most `mostRows`, and `notes` follow its opening. */
+export function instanceCards(row: Row, detail: Detail, mostRows: number, notes?: Content): Markup {
+  const sensors = row.sensors ?? 0;
+  const rows = sheetRows(detail, mostRows);
+  const search = html`<div class="columns">${comparison(row, detail)}${bracket(detail)}</div>`;
+  return html`${opening(row, detail)}${notes}${sheetCard(detail, rows, sensors)}${failureCard(detail, rows, sensors)}
+    ${lanesCard(detail, sensors)}${card('Behind the answer', null, search, certification(detail), parameters(row, detail))}`;
 }

@@ -1,20 +1,42 @@
-import type { Status } from '../../model/result.js';
+import type { Units } from '../../model/problem.js';
+import type { Baseline, Status } from '../../model/result.js';
 import { counted, grouped } from '../../model/text.js';
 import { type Axis, cellAt, varying } from '../../sweeps/grid.js';
 import type { AxisValue, Cell } from '../../sweeps/spec.js';
 import type { Sweep } from '../../sweeps/sweep.js';
-import { type CellSummary, summarizer } from '../../sweeps/tally.js';
-import { curveSections, isNumeric, numericValue, valueLabel } from '../charts/curves.js';
-import type { Digest } from '../digest.js';
-import { badge, type Column, chips, html, type Markup, table } from '../page/markup.js';
-import { clip, gapText } from '../page/text.js';
+import { type CellSummary, type Statistics, summarizer } from '../../sweeps/tally.js';
+import {
+  BASELINE_NAMES,
+  type Figure,
+  figureFile,
+  figuresOf,
+  isNumeric,
+  numericValue,
+  panelChart,
+  valueLabel,
+} from '../charts/curves.js';
+import { commonUnits, type Digest } from '../digest.js';
+import {
+  badge,
+  type Column,
+  type Content,
+  card,
+  chips,
+  html,
+  type Key,
+  legend,
+  type Markup,
+  table,
+  titled,
+} from '../page/markup.js';
+import { clip, figure, gapText, timeAxis } from '../page/text.js';
 import {
   BY_URGENCY,
   detailSections,
+  drawDetails,
   histogramSection,
   instanceCount,
   instanceTable,
-  optionalFigure,
   statusTiles,
 } from './batch.js';
 
@@ -39,33 +61,57 @@ function axisColumn(axis: Axis): Column<CellRow> {
     : { title: axis.name, cell };
 }
 
-function statistic(title: string, field: 'median' | 'mean' | 'std', kind: Column<CellRow>['kind']): Column<CellRow> {
-  const key = (row: CellRow) => row.spread?.[field] ?? null;
-  return { title, kind, key, cell: (row) => optionalFigure(key(row)) };
+/** The columns of lifetimes, all divided by `per`. A mean is followed by half the width of its confidence interval. */
+function lifetimeColumns(baselines: Baseline[], per: number): Column<CellRow>[] {
+  const mean = (title: string, of: (row: CellRow) => Statistics | null | undefined): Column<CellRow> => ({
+    title,
+    kind: 'number',
+    key: (row) => of(row)?.mean ?? null,
+    cell(row) {
+      const statistics = of(row);
+      if (!statistics) return '–';
+      const { mean, interval } = statistics;
+      return [
+        figure(mean / per),
+        interval && html` <span class="lead">±\u00a0${figure((interval[1] - mean) / per, 2)}</span>`,
+      ];
+    },
+  });
+  const median = (row: CellRow) => row.lifetimes?.median ?? null;
+  return [
+    {
+      title: 'Median',
+      kind: 'number',
+      key: median,
+      cell: ({ lifetimes }) => (lifetimes ? figure(lifetimes.median / per) : '–'),
+    },
+    mean('Mean', (row) => row.lifetimes),
+    ...baselines.map((name) => mean(`Gain over ${BASELINE_NAMES[name]}`, (row) => row.baselines[name]?.gain)),
+  ];
 }
 
-function cellTable(sweep: Sweep, summarize: (cell: number) => CellSummary): Markup {
+function cellTable(sweep: Sweep, summarize: (cell: number) => CellSummary, longest: number, units: Units): Markup {
+  const { name, per } = timeAxis(longest, units);
   const byUrgency = Array.from({ length: TROUBLE.length + 1 }, (): CellRow[] => []);
   for (let index = 0; index < sweep.cells; index++) {
     const summary = summarize(index);
     const rows = byUrgency[urgency(summary)];
     if (rows.length < MAX_CELLS) rows.push({ ...summary, cell: cellAt(sweep.grid, index) });
   }
-  const worstGap = (row: CellRow) => row.spread?.worstGap ?? null;
+  const worstGap = (row: CellRow) => row.lifetimes?.worstGap ?? null;
   const badges = ({ counts }: CellRow) =>
-    BY_URGENCY.map((status) => counts[status] > 0 && badge(status, `${grouped(counts[status])} ${status}`));
+    BY_URGENCY.map((status) => counts[status] > 0 && [badge(status, `${grouped(counts[status])} ${status}`), ' ']);
   const columns: Column<CellRow>[] = [
     ...varying(sweep.grid).map(axisColumn),
-    statistic('Median', 'median', 'number'),
-    statistic('Mean', 'mean', 'number minor'),
-    statistic('Std. dev.', 'std', 'number minor'),
+    ...lifetimeColumns(sweep.baselines, per),
     { title: 'Worst gap', kind: 'number minor', key: worstGap, cell: (row) => gapText(worstGap(row)) },
     { title: 'Results', cell: badges, key: urgency },
   ];
   const leftOut = sweep.cells > MAX_CELLS && `Shown are ${MAX_CELLS} of ${grouped(sweep.cells)} cells. `;
-  return html`<section class="card"><h2>The grid</h2><p class="caption">Lifetimes by cell, problems first.
-    ${leftOut}<code>sweep.csv</code> has every cell, with quartiles and extremes.</p>
-    ${table(columns, byUrgency.flat().slice(0, MAX_CELLS))}</section>`;
+  const caption = html`Lifetimes by cell in ${name}, problems first; ± is the 95% confidence interval of the mean.
+    ${sweep.baselines.length > 0 && 'A gain is picket’s lifetime minus the baseline’s, on the same instances.'}
+    ${leftOut}<code>sweep.csv</code> has every cell, with quartiles and extremes.`;
+  return card('The grid', caption, table(columns, byUrgency.flat().slice(0, MAX_CELLS), { stacked: true }));
 }
 
 function specChips(sweep: Sweep): Markup {
@@ -78,22 +124,53 @@ function specChips(sweep: Sweep): Markup {
 
 function curveMeaning(sweep: Sweep, digest: Digest): string {
   const each = Math.ceil(instanceCount(digest) / sweep.cells);
-  const over = counted(each, sweep.from === null ? 'seed' : 'instance');
-  const line =
-    each > 1 ? `A line is the median over ${over}, and its band holds the middle half.` : 'A point is one instance.';
-  const hasZeros = digest.counts.infeasible + digest.counts.unknown > 0;
+  const band =
+    sweep.from === null
+      ? `A line is the mean over ${counted(each, 'seed')}, and its band the 95% confidence interval of that mean.`
+      : `A line is the median over ${counted(each, 'instance')}, and its band holds the middle half.`;
+  const line = each > 1 ? band : 'A point is one instance.';
+  const hasZeros = digest.counts.infeasible + digest.counts.unknown > 0 || sweep.baselines.length > 0;
   return hasZeros ? `${line} An instance without a deployment counts as 0.` : line;
 }
 
-export function sweepSections(sweep: Sweep, digest: Digest): Markup {
-  const summarize = summarizer(digest.tally, sweep);
+function figureCard(figure: Figure, meaning: string): Markup {
+  const { axis, curves, panels, cuts } = figure;
+  const keys =
+    curves.length > 1 &&
+    legend(curves.map(({ label, color, baseline }): Key => [label, color, baseline ? 'dashes' : 'line']));
+  const drawn = panels.map(({ title, spots }) => titled(title, null, panelChart(figure, spots)));
+  const caption = [
+    meaning,
+    panels.length > 1 && ' All panels share one scale.',
+    cuts.length > 0 && html` Shown are ${cuts.join(', ')}; <code>sweep.csv</code> has every cell.`,
+  ];
+  return card(
+    `Lifetime against ${axis.name}`,
+    caption,
+    html`<div class="key">${keys}</div>`,
+    panels.length > 1 ? html`<div class="columns">${drawn}</div>` : drawn,
+  );
+}
+
+/** Each of the page's figures as an SVG file, named for the axis that it runs along. */
+export function figureFiles(sweep: Sweep, digest: Digest): { name: string; svg: string }[] {
+  return figuresOf(sweep, summarizer(digest.tally, sweep), commonUnits(digest)).map((figure) => ({
+    name: `chart-${figure.axis.name}.svg`,
+    svg: figureFile(figure, curveMeaning(sweep, digest)),
+  }));
+}
+
+/** A sweep's page. `notes` follow its opening. */
+export function sweepSections(sweep: Sweep, digest: Digest, notes: Content): Markup {
+  const [summarize, units] = [summarizer(digest.tally, sweep), commonUnits(digest)];
   const isGenerated = sweep.from === null;
   // The first instances of a generated sweep differ only in their seeds, so one of them says it all.
-  const details = digest.details.toSorted((a, b) => a.row.index - b.row.index).slice(0, isGenerated ? 1 : undefined);
-  const shown = { ...digest, details };
-  return html`<section class="card">${statusTiles(digest)}${specChips(sweep)}</section>
-    ${sweep.cells > 1 ? curveSections(sweep.grid, summarize, curveMeaning(sweep, digest)) : histogramSection(digest)}
-    ${(isGenerated || instanceCount(digest) > sweep.cells) && cellTable(sweep, summarize)}
-    ${isGenerated ? instanceTable('Instances that are not settled', shown, TROUBLE) : instanceTable('Instances', shown, BY_URGENCY)}
-    ${detailSections(shown)}`;
+  const drawn = drawDetails(digest, isGenerated ? 1 : undefined);
+  const figures = figuresOf(sweep, summarize, units).map((figure) => figureCard(figure, curveMeaning(sweep, digest)));
+  const hasGrid = isGenerated || instanceCount(digest) > sweep.cells || sweep.baselines.length > 0;
+  return html`<section class="card">${statusTiles(digest)}${specChips(sweep)}</section>${notes}
+    ${sweep.cells > 1 ? figures : histogramSection(digest)}
+    ${hasGrid && cellTable(sweep, summarize, digest.range?.[1] ?? 0, units)}
+    ${isGenerated ? instanceTable('Instances that are not settled', digest, TROUBLE, drawn) : instanceTable('Instances', digest, BY_URGENCY, drawn)}
+    ${detailSections(digest, drawn)}`;
 }

@@ -1,0 +1,346 @@
+import type { Units } from '../../model/problem.js';
+import type { Point } from '../../model/site.js';
+import { grouped } from '../../model/text.js';
+import { type Content, html, type Key, legend, type Markup, SYMBOLS } from '../page/markup.js';
+import { COLORS } from '../page/style.js';
+import { clip, distanceText } from '../page/text.js';
+import { type Band, boundsOf, type Mark, type Outline, type Scene, thinned } from '../summary/scene.js';
+import { FONT_SIZE, linearScale, picture, pixel, svg, textWidth, WIDTHS } from './chart.js';
+
+/** The margin under the site, which holds the scale bar and the compass. */
+const FOOT = 34;
+/** Past this many working sensors a name could belong to any of several dots, so only the notable ones get theirs. */
+const MAX_NAMED = 80;
+const MAX_NOTABLE = 8;
+/** The side in pixels of the squares in which the map records what it has drawn on. */
+const CELL = 2;
+
+interface Frame {
+  width: number;
+  height: number;
+  /** Pixels per unit of length. */
+  zoom: number;
+  place(point: number[]): Point;
+}
+
+/** The barrier and the sensors, but for those that lie so far out that the barrier would shrink to a speck. */
+function extent({ lines, marks }: Scene): number[] {
+  const barrier = boundsOf(lines.flatMap((line) => line.points));
+  const [left, bottom, right, top] = barrier;
+  const reach = Math.max(right - left, top - bottom);
+  const isNear = ([x, y]: Point) => x >= left - reach && x <= right + reach && y >= bottom - reach && y <= top + reach;
+  return boundsOf([barrier.slice(0, 2), barrier.slice(2), ...marks.map((mark) => mark.from).filter(isNear)]);
+}
+
+/** Whether the site is so long and low that its map needs the whole width of the page. */
+export function isPanorama(scene: Scene): boolean {
+  const [left, bottom, right, top] = extent(scene);
+  return right - left > 2.2 * (top - bottom);
+}
+
+function frameOf(scene: Scene, width: number): Frame {
+  const [left, bottom, right, top] = extent(scene);
+  const [margin, tallest] = width > WIDTHS.phone ? [44, 540] : [24, 440];
+  const zoom = Math.min((width - 2 * margin) / (right - left), (tallest - 2 * margin - FOOT / 2) / (top - bottom));
+  const height = Math.round(Math.max(190, (top - bottom) * zoom + 2 * margin + FOOT / 2));
+  const place = ([x, y]: number[]): Point => {
+    const [across, up] = [(x - (left + right) / 2) * zoom, (y - (top + bottom) / 2) * zoom];
+    // A point far off the map is brought nearer along its bearing, since browsers draw huge numbers badly.
+    const nearer = Math.min(1, 1e5 / Math.hypot(across, up));
+    return [pixel(width / 2 + across * nearer), pixel((height - FOOT / 2) / 2 - up * nearer)];
+  };
+  return { width, height, zoom, place };
+}
+
+const isInside = ([x, y]: Point, { width, height }: Frame): boolean => x >= 0 && x <= width && y >= 0 && y <= height;
+
+/** Steps are written relative to each other, which halves their bytes. */
+function trace(points: Point[]): string {
+  const steps = points.slice(1).map(([x, y], i) => `${pixel(x - points[i][0])} ${pixel(y - points[i][1])}`);
+  return `M${points[0].join(' ')}l${steps.join(' ').replaceAll(' -', '-')}`;
+}
+
+/** The part of a line between two distances along it, in pixels. */
+function part({ points }: Outline, from: number, to: number, frame: Frame): Point[] {
+  const pointAt = (at: number): number[] => {
+    const next = points.findIndex((point, i) => i > 0 && point[2] >= at);
+    if (next < 0) return points[points.length - 1];
+    const [a, b] = [points[next - 1], points[next]];
+    const share = (at - a[2]) / (b[2] - a[2]) || 0;
+    return [a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])];
+  };
+  const within = points.filter(([, , at]) => at > from && at < to);
+  return thinned([pointAt(from), ...within, pointAt(to)].map(frame.place), 1);
+}
+
+/** A path beside another, `by` pixels to its side. */
+function shifted(points: Point[], by: number): Point[] {
+  return points.map(([x, y], i) => {
+    const [before, after] = [points[Math.max(0, i - 1)], points[Math.min(points.length - 1, i + 1)]];
+    const [dx, dy] = [after[0] - before[0], after[1] - before[1]];
+    const share = by / (Math.hypot(dx, dy) || 1);
+    return [pixel(x - dy * share), pixel(y + dx * share)];
+  });
+}
+
+export function bandColor({ isFirst, isOdd }: Band): string {
+  if (isFirst) return isOdd ? COLORS.gold : COLORS.midAmber;
+  return isOdd ? COLORS.mint : COLORS.midBlue;
+}
+
+function barrierShapes({ lines, bands, unwatched, coverage }: Scene, frame: Frame): Markup {
+  const whole = lines.map((line) => part(line, 0, line.length, frame));
+  const lanes = bands.some((band) => band.lane > 0) ? coverage : 1;
+  const thickness = pixel(((frame.width > WIDTHS.phone ? 12 : 9) * (lanes > 1 ? 1.4 : 1)) / lanes);
+  const band = (each: Band) => {
+    const path = shifted(part(lines[each.line], each.from, each.to, frame), (each.lane - (lanes - 1) / 2) * thickness);
+    return html`<path d="${trace(path)}" stroke="${bandColor(each)}">${each.id && html`<title>${each.id}</title>`}</path>`;
+  };
+  const holes = unwatched.map(({ line, from, to }) => trace(part(lines[line], from, to, frame)));
+  const rings = whole.filter((_, line) => lines[line].isRing);
+  return html`<g fill="none" stroke-linejoin="round">
+    ${rings.length > 0 && html`<path d="${rings.map(trace)}" fill="${COLORS.paper}"/>`}
+    <g class="bands" stroke-width="${thickness}">${bands.map(band)}</g>
+    <path class="barrier" d="${whole.map(trace)}" stroke="${COLORS.ink}" stroke-width="${bands.length > 0 ? 1 : 2}"/>
+    ${holes.length > 0 && html`<path class="holes" d="${holes}" stroke="${COLORS.red}" stroke-width="7" stroke-linecap="round"/>`}</g>`;
+}
+
+/** The route of each sensor, the circle that each post sees, and their marks. */
+function sensorShapes({ marks, isComplete, bands }: Scene, frame: Frame): Markup {
+  const working = marks.filter((mark) => mark.to !== null);
+  const size = working.length > MAX_NAMED ? 0.55 : frame.width > WIDTHS.phone ? 1 : 0.8;
+  const routes = working.flatMap(({ from, to, isPost }) => (isPost || !to ? [] : trace([from, to].map(frame.place))));
+  const sight = ({ from, radius }: Mark) => {
+    const [[x, y], r] = [frame.place(from), pixel(radius * frame.zoom)];
+    return r < 1e5 && html`<circle cx="${x}" cy="${y}" r="${r}"/>`;
+  };
+  const symbols = (mark: Mark): Content => {
+    const start = frame.place(mark.from);
+    const color = mark.isFirst ? COLORS.amber : mark.to === null && bands.length > 0 ? COLORS.idle : COLORS.ink;
+    const shapes = mark.isPost
+      ? SYMBOLS.post(...start, color)
+      : [
+          isInside(start, frame) && SYMBOLS.ring(...start, color, pixel(3.5 * size)),
+          mark.to && (isComplete || mark.isFirst) && SYMBOLS.dot(...frame.place(mark.to), color, pixel(4.5 * size)),
+        ];
+    return isComplete ? html`<g><title>${mark.id}</title>${shapes}</g>` : shapes;
+  };
+  const rank = (mark: Mark) => (mark.isFirst ? 2 : mark.to === null ? 0 : 1);
+  return html`<g fill="none" stroke="${COLORS.muted}" stroke-dasharray="2 4" opacity=".8">${working.map((mark) => mark.isPost && sight(mark))}</g>
+    ${routes.length > 0 && html`<path class="routes" d="${routes}" fill="none" stroke="${COLORS.muted}" stroke-width="${size}" opacity=".6"/>`}
+    ${marks.toSorted((a, b) => rank(a) - rank(b)).map(symbols)}`;
+}
+
+type Box = [left: number, top: number, right: number, bottom: number];
+
+/** Which parts of the map have something on them that a label may not cover. */
+class Occupancy {
+  private readonly columns: number;
+  private readonly cells: Uint8Array;
+
+  constructor(private readonly frame: Frame) {
+    this.columns = Math.ceil(frame.width / CELL) + 1;
+    this.cells = new Uint8Array(this.columns * (Math.ceil(frame.height / CELL) + 1));
+  }
+
+  private *rows([left, top, right, bottom]: Box): Generator<Uint8Array> {
+    const cell = (value: number, most: number) => Math.floor(Math.max(0, Math.min(most, value)) / CELL);
+    const [first, last] = [cell(left, this.frame.width), cell(right, this.frame.width)];
+    for (let row = cell(top, this.frame.height); row <= cell(bottom, this.frame.height); row++) {
+      yield this.cells.subarray(row * this.columns + first, row * this.columns + last + 1);
+    }
+  }
+
+  take(box: Box): void {
+    for (const row of this.rows(box)) row.fill(1);
+  }
+
+  takeAround([x, y]: Point, reach: number): void {
+    this.take([x - reach, y - reach, x + reach, y + reach]);
+  }
+
+  takeAlong([x, y]: Point, [toX, toY]: Point, reach: number): void {
+    const steps = Math.ceil(Math.hypot(toX - x, toY - y) / reach) || 1;
+    for (let i = 0; i <= steps; i++) this.takeAround([x + ((toX - x) * i) / steps, y + ((toY - y) * i) / steps], reach);
+  }
+
+  isFree(box: Box): boolean {
+    const [left, top, right, bottom] = box;
+    if (left < 3 || top < 3 || right > this.frame.width - 3 || bottom > this.frame.height - FOOT) return false;
+    for (const row of this.rows(box)) if (row.includes(1)) return false;
+    return true;
+  }
+}
+
+interface Label {
+  text: string;
+  at: Point;
+  /** The bearing in radians from its point at which it would best stand. */
+  bearing: number;
+  color: string;
+  /** A notable label is bold, and goes as far from its point as it must. */
+  isNotable: boolean;
+}
+
+/** Where three or more working sensors set out from one spot, that spot and their number. */
+function yards(marks: Mark[], frame: Frame): { at: Point; count: number }[] {
+  const found: { at: Point; count: number }[] = [];
+  for (const { from, to, isPost } of marks) {
+    const at = frame.place(from);
+    if (to === null || isPost || !isInside(at, frame)) continue;
+    const yard = found.find((other) => Math.hypot(other.at[0] - at[0], other.at[1] - at[1]) < 2);
+    if (yard === undefined) found.push({ at, count: 1 });
+    else yard.count++;
+  }
+  return found.filter(({ count }) => count >= 3);
+}
+
+/** The labels that the map would like to show, the most wanted first. */
+function wantedLabels({ marks, lines, unwatched, isComplete, bands }: Scene, frame: Frame): Label[] {
+  const outwards = ([x, y]: Point, heading?: number): number => {
+    const away = Math.atan2(y - frame.height / 2, x - frame.width / 2);
+    if (heading === undefined) return away;
+    const side = Math.PI / 2 - heading;
+    return Math.cos(side - away) >= 0 ? side : side + Math.PI;
+  };
+  const label = (text: string, at: Point, color: string, isNotable = false, heading?: number): Label => ({
+    text,
+    at,
+    bearing: outwards(at, heading),
+    color,
+    isNotable,
+  });
+  const name = (mark: Mark, color: string, isNotable = false) =>
+    label(clip(mark.id, 14), frame.place(mark.to ?? mark.from), color, isNotable, mark.heading);
+  const middle = (line: number, at: number) => part(lines[line], at, at, frame)[0];
+  const working = marks.filter((mark) => mark.to !== null);
+  const first = working.filter((mark) => mark.isFirst);
+  const notable = first.length <= MAX_NOTABLE ? first : [];
+  const named = bands.length > 0 ? working : marks;
+  const posts = working.filter((mark) => mark.isPost).slice(0, MAX_NOTABLE);
+  const others = (isComplete && named.length <= MAX_NAMED ? named : posts).filter((mark) => !notable.includes(mark));
+  const widest = unwatched.toSorted((a, b) => b.to - b.from - (a.to - a.from)).slice(0, 3);
+  return [
+    ...widest.map(({ line, from, to }) => label('unwatched', middle(line, (from + to) / 2), COLORS.red, true)),
+    ...notable.map((mark) => name(mark, COLORS.amber, true)),
+    ...others.map((mark) => name(mark, mark.isFirst ? COLORS.amber : COLORS.ink)),
+    ...lines
+      .slice(0, 12)
+      .map((_, line) =>
+        label(lines.length > 1 ? `line ${line} begins` : 'barrier begins', middle(line, 0), COLORS.muted),
+      ),
+    ...(isComplete ? yards(marks, frame) : []).map(({ at, count }) => label(`${count} start here`, at, COLORS.muted)),
+  ].filter(({ at }) => isInside(at, frame));
+}
+
+/** Sets a label at the nearest free spot round its point, with a leader if that is not close. It is left out if none is. */
+function placeLabel({ text, at, bearing, color, isNotable }: Label, occupancy: Occupancy): Content {
+  const [halfWidth, halfHeight] = [textWidth(text, isNotable) / 2 + 1, FONT_SIZE / 2 + 1.5];
+  const isAside = color === COLORS.muted;
+  const gaps = isNotable ? [11, 16, 24, 36, 52, 76] : isAside ? [20, 28, 40] : [9, 13, 20];
+  for (const gap of gaps) {
+    for (let turn = 0; turn < 16; turn++) {
+      const angle = bearing + (turn % 2 ? 1 : -1) * Math.ceil(turn / 2) * (Math.PI / 8);
+      const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+      const near: Point = [at[0] + gap * cos, at[1] + gap * sin];
+      const toEdge = 1 / Math.max(Math.abs(cos), Math.abs(sin));
+      const [x, y] = [near[0] + halfWidth * cos * toEdge, near[1] + halfHeight * sin * toEdge];
+      const box: Box = [x - halfWidth, y - halfHeight, x + halfWidth, y + halfHeight];
+      if (!occupancy.isFree(box)) continue;
+      occupancy.take(box);
+      const leader =
+        gap > 16 &&
+        trace([
+          [pixel(at[0] + 4 * cos), pixel(at[1] + 4 * sin)],
+          [pixel(near[0]), pixel(near[1])],
+        ]);
+      if (leader) occupancy.takeAlong(at, near, 1);
+      return html`${leader && html`<path d="${leader}" stroke="${color}" stroke-width=".75"/>`}<text x="${pixel(x)}" y="${pixel(y + 4)}"
+        fill="${color}"${isNotable && html` font-weight="bold"`}>${text}</text>`;
+    }
+  }
+  return null;
+}
+
+function labelShapes(scene: Scene, frame: Frame): Markup {
+  const occupancy = new Occupancy(frame);
+  const reach = (frame.width > WIDTHS.phone ? 5 : 4) * (scene.coverage > 1 ? 1.4 : 1);
+  for (const line of scene.lines) {
+    const points = thinned(line.points.map(frame.place), 3);
+    for (let i = 1; i < points.length; i++) occupancy.takeAlong(points[i - 1], points[i], reach);
+  }
+  // The marks of a sample are too many to keep clear of, and no one of them matters.
+  for (const { from, isPost } of scene.marks) {
+    if (scene.isComplete || isPost) occupancy.takeAround(frame.place(from), isPost ? 6 : 3);
+  }
+  const labels = wantedLabels(scene, frame).map((label) => placeLabel(label, occupancy));
+  return html`<g text-anchor="middle" stroke="${COLORS.ground}" stroke-width="3" stroke-linejoin="round" paint-order="stroke">${labels}</g>`;
+}
+
+/** The scale bar, whose length is also the side of the squares behind the site, and the compass. */
+function furniture(kind: Scene['kind'], frame: Frame, units: Units): [behind: Markup, inFront: Markup] {
+  const { width, height, zoom } = frame;
+  const most = Math.min(150, width / 3) / zoom;
+  const length = linearScale(0, most, 2.5).ticks[1].position * most;
+  const side = length * zoom;
+  const steps = (from: number, to: number) =>
+    Array.from({ length: Math.floor((to - from) / side) + 1 }, (_, i) => pixel(from + i * side));
+  const base = height - 14;
+  const grid = [
+    steps(14, width).map((x) => `M${x} 0v${height}`),
+    steps(14, height).map((y) => `M0 ${pixel(height - y)}h${width}`),
+  ];
+  return [
+    html`<rect width="${width}" height="${height}" fill="${COLORS.ground}"/><path d="${grid}" stroke="${COLORS.line}" stroke-width=".6"/>`,
+    html`<path class="scale" d="M14 ${base - 6}v6h${pixel(side)}v-6" fill="none" stroke="${COLORS.ink}" stroke-width="1.5"/>
+      <g fill="${COLORS.ink}"><text x="${pixel(21 + side)}" y="${base}">${distanceText(length, units, true)}</text>
+      <path d="M${width - 18} ${base + 2}m0-20l6 20-6-5-6 5z"/>
+      <text x="${width - 28}" y="${base}" text-anchor="end" font-weight="bold">${kind === 'globe' ? 'N' : 'y'}</text></g>`,
+  ];
+}
+
+/** What the colours and marks of the map and of the strip mean. */
+export function sceneKeys({ marks, bands, unwatched, isComplete }: Scene): (Key | false)[] {
+  const colors = (isFirst: boolean) =>
+    [...new Set(bands.filter((band) => band.isFirst === isFirst).map(bandColor))].sort();
+  const isDeployed = bands.length > 0;
+  const mobile = marks.filter((mark) => !mark.isPost);
+  const hasMoves = mobile.some((mark) => mark.to !== null);
+  return [
+    colors(false).length > 0 && [isComplete ? 'one sensor’s stretch' : 'watched', colors(false)],
+    colors(true).length > 0 && ['runs out first', colors(true)],
+    unwatched.length > 0 && ['cannot be watched', COLORS.red],
+    (isDeployed ? hasMoves : mobile.length > 0) && ['start', COLORS.ink, 'ring'],
+    hasMoves && isComplete && ['destination', COLORS.ink, 'dot'],
+    mobile.length < marks.length && ['post', COLORS.ink, 'post'],
+    isDeployed && mobile.some((mark) => mark.to === null) && ['idle', COLORS.idle, 'ring'],
+  ];
+}
+
+export function sampleNote({ marks, sensors, isComplete }: Scene): string | false {
+  if (marks.length === sensors) return false;
+  return `Drawn are ${isComplete ? 'all working sensors and a sample of the idle ones' : `a sample of ${grouped(marks.length)} of the ${grouped(sensors)} sensors`}. `;
+}
+
+/** A site from above and to scale, with its key. */
+export function siteMap(scene: Scene, units: Units, width: number): Markup {
+  const drawn = picture('A map of the barrier and the sensors', width, (pixels) => {
+    const frame = frameOf(scene, pixels);
+    const [behind, inFront] = furniture(scene.kind, frame, units);
+    const shapes = [
+      behind,
+      barrierShapes(scene, frame),
+      sensorShapes(scene, frame),
+      labelShapes(scene, frame),
+      inFront,
+    ];
+    return svg(pixels, frame.height, shapes);
+  });
+  const frame = frameOf(scene, width);
+  const beyond = scene.marks.filter((mark) => !isInside(frame.place(mark.from), frame)).length;
+  const remarks = [
+    sampleNote(scene),
+    beyond > 0 && `${grouped(beyond)} ${beyond === 1 ? 'starts' : 'start'} beyond the edge of the map.`,
+  ].filter(Boolean);
+  return html`<figure class="map">${drawn}${legend(sceneKeys(scene))}${remarks.length > 0 && html`<p class="caption">${remarks}</p>`}</figure>`;
+}
