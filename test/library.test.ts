@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { decide, InputError, solve, verify } from '../lib/index.js';
 import { FIELD, MIXED, YARD } from './model/support.js';
@@ -69,6 +70,13 @@ describe('the library', () => {
     const { sensors } = decide(copy, lifetime);
     expect(verify(copy, { ...result, status: 'feasible', lifetime, sensors, travel: undefined }).faults).toEqual([]);
     expect(copy).toEqual(instance);
+  });
+
+  it('solves the examples of docs/sites.md as that page says', () => {
+    const page = readFileSync('docs/sites.md', 'utf8');
+    const results = [...page.matchAll(/```json\n(.*?)```/gs)].map(([, text]) => solve(JSON.parse(text)));
+    expect(results.map(({ status }) => status)).toEqual(['optimal', 'optimal']);
+    expect(page).toContain(`the lifetime ${results[0].lifetime.toFixed(4)}.`);
   });
 
   it('has types that hold for sites, and for a program written against the first release', () => {
