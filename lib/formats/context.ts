@@ -1,8 +1,10 @@
+import type { Setting } from '../model/fields.js';
 import { InputError } from '../model/input-error.js';
 import { LIMITS } from '../model/limits.js';
-import type { Entry } from '../model/problem.js';
-import { grouped } from '../model/text.js';
+import type { Entry, Problem } from '../model/problem.js';
+import { counted, grouped, shown } from '../model/text.js';
 import type { InstanceDefaults } from './defaults.js';
+import type { BarrierFile } from './geo/lines.js';
 
 export type Notice = (text: string) => void;
 
@@ -13,6 +15,8 @@ export type Content =
 /** What every reader is given besides the file. */
 export interface ReadContext {
   defaults: InstanceDefaults;
+  /** For the instances that have no barrier of their own. */
+  barrier?: BarrierFile;
   /** Hears, once each, of what was ignored or assumed. */
   notice: Notice;
 }
@@ -23,9 +27,12 @@ export const SHAPE_LIMITS = {
   /** Characters in a table's row, or in a JSON instance apart from its long lists. */
   recordLength: 16 * 1024 * 1024,
   columns: 16_384,
-  /** Rows, not counting blank ones, among which the header must be. */
-  headRows: 200,
+  /** Rows, not counting blank ones, among which the header must be: it and 200 above it. */
+  headRows: 201,
 } as const;
+
+/** A piece of text ends at a line end, unless it holds at least this much of its last line. */
+export const LINE_LOOKAHEAD = 4096;
 
 export function checkInstanceCount(count: number): void {
   if (count <= LIMITS.instancesPerRun) return;
@@ -37,12 +44,87 @@ export function checkInstanceCount(count: number): void {
 
 const MOST_NOTICES = 20;
 
-/** Passes each text on once, and only the first few. */
+/** Whether a notice is the one that says how the file was read. */
+export const isAccount = (text: string): boolean => /^Read [\d,]+ sensors?\b/.test(text);
+
+/** Passes each text on once, and but for the account only the first few. */
 export function sparingly(notice: Notice): Notice {
   const told = new Set<string>();
   return (text) => {
-    if (told.size >= MOST_NOTICES || told.has(text)) return;
-    told.add(text);
-    notice(text);
+    if (isAccount(text)) notice(text);
+    else if (told.size <= MOST_NOTICES && !told.has(text)) {
+      told.add(text);
+      notice(told.size > MOST_NOTICES ? `There are more remarks on the file than these ${MOST_NOTICES}.` : text);
+    }
   };
 }
+
+/** Says how a file was read: how many sensors, from which columns, and which fields the file did not give. */
+export class Account {
+  private instances = 0;
+  private sensors = 0;
+  private invalid = 0;
+  private readonly flagged = new Set<Setting>();
+  /** For each default that decides the answer, how many instances took it. */
+  private readonly defaulted = { senseCost: 0, noSenseCost: 0, length: 0, radius: 0, order: 0 };
+  private told = false;
+
+  constructor(private readonly context: ReadContext) {}
+
+  /** The flag's value for a field that an instance leaves out. */
+  flag(name: Setting): unknown {
+    const value = this.context.defaults[name];
+    if (value !== undefined) this.flagged.add(name);
+    return value;
+  }
+
+  /** `given` is the instance as it was validated; `hasCosts` says that its sensors give their own senseCost. */
+  add(problem: Problem | null, given: Record<string, unknown>, hasCosts: boolean): void {
+    this.instances++;
+    if (problem === null) {
+      this.invalid++;
+      return;
+    }
+    const { defaulted } = this;
+    this.sensors += problem.x.length;
+    if (given.senseCost === undefined && !hasCosts) {
+      const { senseCost, senseCosts } = problem;
+      defaulted[senseCost === 1 || senseCosts?.includes(1) ? 'senseCost' : 'noSenseCost']++;
+    }
+    if (problem.radius === null) defaulted.radius++;
+    if (problem.barrier !== undefined) return;
+    if (given.length === undefined) defaulted.length++;
+    if (given.order === undefined) defaulted.order++;
+  }
+
+  /** A table says what its columns became, and how many rows it has, valid or not. */
+  tell(table?: { sensors: number; columns: string }): void {
+    if (this.told) return;
+    this.told = true;
+    const { instances, invalid, defaulted } = this;
+    const valid = instances - invalid;
+    if (table === undefined && valid === 0) return;
+    const count = table === undefined ? valid : instances;
+    const within = count > 1 || count < instances ? ` in ${counted(count, 'instance')}` : '';
+    const rest = count < instances ? `, beside ${counted(invalid, 'invalid one')}` : '';
+    const flags = [...this.flagged].map((name) => `${name} ${shown(this.context.defaults[name])}`);
+    const defaults = (Object.keys(DEFAULT_TEXTS) as (keyof typeof defaulted)[])
+      .filter((name) => defaulted[name] > 0)
+      .map(
+        (name) => DEFAULT_TEXTS[name] + (defaulted[name] < valid ? ` (${counted(defaulted[name], 'instance')})` : ''),
+      );
+    this.context.notice(
+      `Read ${counted(table?.sensors ?? this.sensors, 'sensor')}${within}${rest}${table?.columns ?? ''}.` +
+        (flags.length > 0 ? ` From flags: ${flags.join(', ')}.` : '') +
+        (defaults.length > 0 ? ` By default: ${defaults.join(', ')}.` : ''),
+    );
+  }
+}
+
+const DEFAULT_TEXTS = {
+  senseCost: 'senseCost 1',
+  noSenseCost: 'senseCost 0',
+  length: 'length 1',
+  radius: 'variable radii',
+  order: 'free order',
+};

@@ -1,8 +1,9 @@
-import { accepts, flagName, SETTING_NAMES, SETTINGS, type Setting } from '../model/fields.js';
+import { accepts, flagName, fold, lookalike, SETTING_NAMES, SETTINGS, type Setting } from '../model/fields.js';
 import { InputError, wrongValue } from '../model/input-error.js';
 import type { Instance } from '../model/instance.js';
-import { fold, lookalike } from '../model/names.js';
 import { shown } from '../model/text.js';
+import type { ReadContext } from './context.js';
+import { barrierFor } from './geo/lines.js';
 import { type DecimalMark, fromText, settleTyped } from './values.js';
 
 /** Fields for the instances that leave them out, and answers to what a file cannot say for itself. Plain JSON. */
@@ -12,9 +13,13 @@ export interface InstanceDefaults extends Partial<Pick<Instance, Setting>> {
   encoding?: string;
   /** The sheet of a workbook, by name. */
   sheet?: string;
+  /** What to do with a sheet's hidden rows and columns. */
+  hidden?: 'read' | 'skip';
+  /** The path or key of a barrier file. The caller reads it, and hands it to the readers. */
+  barrier?: string;
 }
 
-export const DEFAULT_NAMES = [...SETTING_NAMES, 'decimal', 'encoding', 'sheet'] as const;
+export const DEFAULT_NAMES = [...SETTING_NAMES, 'decimal', 'encoding', 'sheet', 'hidden', 'barrier'] as const;
 type Name = (typeof DEFAULT_NAMES)[number];
 
 /** Reads defaults from text, in a fixed order of keys. `label` names one in a message. */
@@ -23,11 +28,22 @@ export function parseDefaults(texts: Partial<Record<Name, unknown>>, label: (nam
   for (const name of DEFAULT_NAMES) {
     if (texts[name] !== undefined) defaults[name] = parseOne(name, String(texts[name]), label(name), texts.decimal);
   }
+  if (defaults.barrier !== undefined && defaults.length !== undefined) {
+    throw new InputError(`${label('length')} is given beside a barrier, which has its own. Leave one of them out.`);
+  }
   return defaults;
 }
 
 function parseOne(name: Name, text: string, subject: string, decimal: unknown): unknown {
   if (name === 'sheet') return text;
+  if (name === 'barrier') {
+    if (text === '') throw new InputError(`${subject} is empty. Name the file that has the barrier.`);
+    return text;
+  }
+  if (name === 'hidden') {
+    if (/^(?:read|skip)$/i.test(text)) return text.toLowerCase();
+    throw new InputError(`${subject} is ${shown(text)}. Give "read" or "skip".`);
+  }
   if (name === 'decimal') {
     const mark = markOf(text);
     if (mark === undefined) throw new InputError(`${subject} is ${shown(text)}. Give "point" or "comma".`);
@@ -67,7 +83,7 @@ export function fromMetadata(metadata: Record<string, string | undefined> = {}):
   for (const [key, value] of Object.entries(metadata)) {
     if (value === undefined) continue;
     const name = DEFAULT_NAMES.find((candidate) => candidate.toLowerCase() === fold(key));
-    const meant = name ?? lookalike(key, SETTING_NAMES);
+    const meant = name ?? lookalike(key, [...SETTING_NAMES, 'barrier']);
     if (name !== undefined) texts[name] = percentDecoded(value);
     else if (meant !== null) {
       throw new InputError(`The metadata key ${shown(key)} is not a known one. Did you mean "${flagName(meant)}"?`);
@@ -82,4 +98,24 @@ function percentDecoded(text: string): string {
   } catch {
     return text;
   }
+}
+
+/** How an instance's sensors give their starts. `offLine` says that they have more than an `x`. */
+export interface Starts {
+  globe: boolean;
+  offLine: boolean;
+  lengthUnit?: string;
+}
+
+/** Hands the barrier file to an instance that has no barrier. */
+export function supplyBarrier(
+  instance: Record<string, unknown>,
+  starts: Starts,
+  { barrier, notice }: ReadContext,
+): void {
+  if (barrier === undefined) return;
+  // Beside starts off the line a length is no barrier, and validation refuses the pair.
+  if (instance.barrier !== undefined || (instance.length !== undefined && !starts.offLine)) {
+    notice(`Did not use --barrier for instances that give their own ${instance.barrier ? 'barrier' : 'length'}.`);
+  } else instance.barrier = barrierFor(barrier, starts, notice);
 }

@@ -98,3 +98,97 @@ function orderFromText(text: string): unknown {
   const ids = text.split(separator).map((id) => id.trim());
   return ids.length > 1 ? ids : text;
 }
+
+const PART = '(\\d+(?:[.,]\\d+)?)';
+const SEXAGESIMAL = new RegExp(
+  `^([NSEW]?) ?([+-]?) ?${PART}(?: ?(?:deg|[°d: ]) ?(?:${PART}(?: ?['m: ] ?(?:${PART} ?(?:"|''|s(?=.))?)?)?)?)? ?([NSEW]?)$`,
+);
+
+/**
+ * Reads a longitude or a latitude: decimal degrees, or degrees, minutes and seconds, with a sign or a letter.
+ * Gives NaN for anything else, a letter of the other axis included. An angle has no thousands, so either mark is decimal.
+ */
+export function readDegrees(typed: string, axis: 'lon' | 'lat'): number {
+  if (PLAIN.test(typed)) return Number(typed);
+  const text = typed
+    .replace(/[\u00ba\u02da]/g, '°')
+    .replace(/[\u2032\u2018\u2019\u00b4`]/g, "'")
+    .replace(/[\u2033\u201c\u201d]/g, '"')
+    .replace(/[\u2212\u2013]/g, '-')
+    .normalize('NFKC')
+    .replace(/\s+/g, ' ')
+    .trim()
+    .replace(/^[nsew]|(?<!m ?[\d.,]+)[nsew]$/g, (letter) => letter.toUpperCase())
+    .replace(/s$/, '"');
+  const [, before, sign, degrees, minutes, seconds, after] = (text.length < 40 && SEXAGESIMAL.exec(text)) || [];
+  if (degrees === undefined) return Number.NaN;
+  const letter = before + after;
+  if (letter !== '' && (letter.length > 1 || sign !== '' || !(axis === 'lon' ? 'EW' : 'NS').includes(letter))) {
+    return Number.NaN;
+  }
+  const parts = [degrees, minutes, seconds].flatMap((part) => (part ? Number(part.replace(',', '.')) : []));
+  if (parts.some((part, k) => (k > 0 && part >= 60) || (k < parts.length - 1 && part % 1 !== 0))) return Number.NaN;
+  const angle = parts.reduce((sum, part, k) => sum + part / 60 ** k, 0);
+  return sign === '-' || letter === 'S' || letter === 'W' ? -angle : angle;
+}
+
+/** A number with two readings is stored as it reads with a decimal point, beside the mark that it was typed with. */
+const TYPED_POINT = 1;
+const TYPED_COMMA = 2;
+
+/** Reads a table's numbers. "1,200" and "1.200" wait until the whole file has shown which decimal mark it uses. */
+export class Decimals {
+  /** Set by `read`: 0, unless the number has a second reading. */
+  doubt = 0;
+  private readonly seen = { point: false, comma: false };
+
+  constructor(
+    private readonly context: { defaults: { decimal?: DecimalMark }; notice: (text: string) => void },
+    private readonly continental: boolean,
+  ) {}
+
+  /** NaN for a cell that is no number. */
+  read(cell: string | number): number {
+    this.doubt = 0;
+    if (typeof cell === 'number') return cell;
+    const text = cell.trim();
+    const number = readNumber(text);
+    if (typeof number !== 'number') {
+      this.doubt = /[,\uff0c]/.test(text) ? TYPED_COMMA : TYPED_POINT;
+      return number.point;
+    }
+    if ((!this.seen.point && text.includes('.')) || (!this.seen.comma && text.includes(','))) {
+      const mark = markShownBy(text);
+      if (mark !== null) this.seen[mark] = true;
+    }
+    return number;
+  }
+
+  /** Once every cell has been read: the value of what `read` gave as `number` and `doubt`. */
+  resolve(number: number, doubt: number, subject: () => string): number {
+    if (doubt === TYPED_POINT && this.takesPoints()) return number;
+    const text = doubt === TYPED_POINT ? number.toFixed(3) : (number / 1000).toFixed(3).replace('.', ',');
+    return fromText('x', text, this.settle, subject) as number;
+  }
+
+  private takesPoints(): boolean {
+    const { decimal } = this.context.defaults;
+    return decimal === undefined ? !this.seen.comma && (this.seen.point || !this.continental) : decimal === 'point';
+  }
+
+  private told = false;
+
+  readonly settle: Settle = (text) => {
+    const { point, comma } = this.seen;
+    if (this.context.defaults.decimal !== undefined) return this.context.defaults.decimal;
+    if (!/[,\uff0c]/.test(text) && this.takesPoints()) return 'point';
+    if (point === comma) return null;
+    const mark: DecimalMark = point ? 'point' : 'comma';
+    if (!this.told) {
+      const value = (readNumber(text) as Record<DecimalMark, number>)[mark];
+      this.context.notice(`Read ${shown(text)} as ${value}, since other numbers in the file have a decimal ${mark}.`);
+    }
+    this.told = true;
+    return mark;
+  };
+}

@@ -1,5 +1,6 @@
 import { strToU8, zipSync } from 'fflate';
 import { expect } from 'vitest';
+import { isAccount } from '../../lib/formats/context.js';
 import { readInput } from '../../lib/formats/read.js';
 import { InputError } from '../../lib/model/input-error.js';
 import { toInstance } from '../../lib/model/instance.js';
@@ -12,12 +13,15 @@ export async function* pieces(content, size = Infinity) {
 /** A file's instances, spelt out; a malformed one is `{ id, error }`. */
 export async function read(content, defaults = {}, size = Infinity) {
   const notices = [];
-  const batch = await readInput(pieces(content, size), { defaults, notice: (text) => notices.push(text) });
+  const accounts = [];
+  const notice = (text) => (isAccount(text) ? accounts : notices).push(text);
+  const { barrierFile: barrier, ...flags } = defaults;
+  const batch = await readInput(pieces(content, size), { defaults: flags, barrier, notice });
   if (batch.kind === 'sweep') return { spec: batch.spec, instances: [], notices };
   const instances = [];
   for await (const { id, problem, error } of batch.entries)
     instances.push(problem ? toInstance(problem) : { id, error });
-  return { instances, notices };
+  return { instances, notices, account: accounts.join('\n') };
 }
 
 /** The message with which a whole file is refused. */

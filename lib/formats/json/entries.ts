@@ -1,74 +1,116 @@
-import { MEASURES, type Measure, SENSOR_NAMES, SETTING_NAMES } from '../../model/fields.js';
+import { MEASURES, type Measure, SENSOR_NAMES, SETTING_NAMES, SETTINGS } from '../../model/fields.js';
 import { atField, atSensor, InputError, SlicedList, type Where } from '../../model/input-error.js';
 import { LIMITS } from '../../model/limits.js';
 import type { Entry } from '../../model/problem.js';
 import { isRecord, shown } from '../../model/text.js';
 import { attempt, idOf, toEntry } from '../../model/validate.js';
 import { peek } from '../bytes.js';
-import { type Content, checkInstanceCount, type ReadContext } from '../context.js';
+import { Account, type Content, checkInstanceCount, type ReadContext } from '../context.js';
+import { type Starts, supplyBarrier } from '../defaults.js';
+import type { BarrierFile } from '../geo/lines.js';
 import type { Rows } from '../table/rows.js';
-import { fromText, settleTyped } from '../values.js';
+import { fromText, readDegrees, settleTyped } from '../values.js';
 import { parseRecord, syntaxFault, unsliced } from './parse.js';
 import { type JsonRecord, splitJson } from './split.js';
 
 type Fields = Record<string, unknown>;
 
-/** Undoes what other tools do to a value: null for nothing, R's list of one, and a number in quotes. */
+/** What MATLAB and R write for nothing. */
+const isEmpty = (value: unknown): boolean => typeof value === 'object' && Object.keys(value ?? {}).length === 0;
+
+/** Undoes what other tools do to a value: null or [] for nothing, R's list of one, and a number in quotes. */
 function plain(name: string, value: unknown, context: ReadContext, subject: () => string): unknown {
+  const optional = name in MEASURES && !MEASURES[name as Measure].required && !(name in SETTINGS);
+  if (value === undefined || isEmpty(value) || (optional && Number.isNaN(value))) return undefined;
   const single = Array.isArray(value) && value.length === 1 ? value[0] : value;
   if (name === 'order' && single !== 'free' && single !== 'given' && single !== value) return value;
   if (typeof single !== 'string' || name === 'id') return single ?? undefined;
+  const degrees = name === 'lon' || name === 'lat' ? readDegrees(single, name) : Number.NaN;
+  if (!Number.isNaN(degrees)) return degrees;
   const read = fromText(name, single, settleTyped(context.defaults.decimal), subject);
   // R writes "NA" for a radius that is not there. Elsewhere a word must not fall back on a default unnoticed.
-  const optional = name in MEASURES && !MEASURES[name as Measure].required;
   return read ?? (optional || single.trim() === '' ? undefined : single);
 }
 
-function tidyInstance(instance: Fields, where: Where, context: ReadContext): void {
+/** What the instances of one file have in common. */
+interface Batch {
+  context: ReadContext;
+  account: Account;
+}
+
+function startsOf({ sensors, units }: Fields): Starts {
+  const [slice] = sensors instanceof SlicedList ? sensors.slices() : [sensors];
+  const first: Fields = Array.isArray(slice) && isRecord(slice[0]) ? slice[0] : {};
+  const globe = (first.lon ?? first.lat ?? null) !== null;
+  const lengthUnit = isRecord(units) && typeof units.length === 'string' ? units.length : undefined;
+  return { globe, offLine: globe || (first.y ?? null) !== null, lengthUnit };
+}
+
+function tidyInstance(instance: Fields, where: Where, { context, account }: Batch): void {
   instance.order = unsliced(instance.order, LIMITS.sensorsPerInstance);
   instance.id = plain('id', instance.id, context, () => 'id');
+  // MATLAB and PowerShell write a list of one as the item itself.
+  const { sensors } = instance;
+  if (isRecord(sensors) && !(sensors instanceof SlicedList) && !Array.isArray(sensors.x)) {
+    if ('x' in sensors || 'lon' in sensors) instance.sensors = [sensors];
+  }
+  if (instance.barrier === null) instance.barrier = undefined;
   for (const name of SETTING_NAMES) {
     const given = instance[name];
     if (typeof given === 'number') continue;
-    const value = plain(name, given, context, () => atField(where, name)) ?? context.defaults[name];
+    let value = given === undefined ? given : plain(name, given, context, () => atField(where, name));
+    if (name !== 'length' || (instance.barrier ?? context.barrier) === undefined) value ??= account.flag(name);
     if (value !== given) instance[name] = value;
   }
-  // MATLAB and PowerShell write a list of one as the item itself.
-  const { sensors } = instance;
-  if (isRecord(sensors) && !(sensors instanceof SlicedList) && 'x' in sensors && !Array.isArray(sensors.x)) {
-    instance.sensors = [sensors];
-  }
+  if (context.barrier !== undefined) supplyBarrier(instance, startsOf(instance), context);
 }
 
-function entryOf(record: JsonRecord, position: number, context: ReadContext): Entry {
+function entryOf(record: JsonRecord, position: number, batch: Batch): Entry {
+  const { context, account } = batch;
+  let instance: Fields = {};
+  let hasCosts = false;
   const where: Where = {
     position,
     place: `line ${record.line}`,
+    notice: context.notice,
     onExtra: (name) => context.notice(`Ignored the field ${shown(name)}.`),
     tidySensor: (sensor, index) => {
       for (const name of SENSOR_NAMES) {
         if (name in sensor) sensor[name] = plain(name, sensor[name], context, () => atSensor(where, index, name));
       }
+      hasCosts ||= sensor.senseCost !== undefined;
       return sensor;
     },
   };
-  return attempt(String(position), () => {
+  const entry = attempt(String(position), () => {
     const value = parseRecord(record);
     return attempt(idOf(value, position), () => {
-      if (isRecord(value)) tidyInstance(value, where, context);
+      if (isRecord(value)) {
+        instance = value;
+        tidyInstance(value, where, batch);
+      }
       return toEntry(value, where);
     });
   });
+  // Sensors that give a senseCost may still stand beside some that take the default.
+  account.add(entry.problem, instance, hasCosts && !entry.problem?.senseCosts?.includes(1));
+  return entry;
 }
 
-async function* entries(batches: AsyncIterable<JsonRecord[]>, context: ReadContext): AsyncGenerator<Entry> {
+async function* entries(
+  batches: AsyncIterable<JsonRecord[]>,
+  context: ReadContext,
+  alone: boolean,
+): AsyncGenerator<Entry> {
+  const batch = { context, account: new Account(context) };
   const lines = new Map<string, number>();
   let position = 0;
   for await (const records of batches) {
     for (const record of records) {
       checkInstanceCount(++position);
       if (record.endsList) throw new InputError(syntaxFault(record));
-      const entry = entryOf(record, position, context);
+      const entry = entryOf(record, position, batch);
+      if (alone) batch.account.tell();
       const earlier = lines.get(entry.id);
       if (earlier === undefined) lines.set(entry.id, record.line);
       if (earlier === undefined || entry.problem === null) yield entry;
@@ -80,9 +122,10 @@ async function* entries(batches: AsyncIterable<JsonRecord[]>, context: ReadConte
       }
     }
   }
+  batch.account.tell();
 }
 
-export type JsonContent = Content | { kind: 'table'; rows: Rows };
+export type JsonContent = Content | { kind: 'table'; rows: Rows; barrier?: BarrierFile };
 
 /** A sweep if the file is one object with a "sweep" field, a table if its objects are sensors, and otherwise a batch. */
 export async function readJson(text: AsyncIterable<string>, context: ReadContext): Promise<JsonContent> {
@@ -102,5 +145,5 @@ export async function readJson(text: AsyncIterable<string>, context: ReadContext
     const { isRow, jsonRows } = await import('./rows.js');
     if (isRow(first)) return { kind: 'table', rows: await jsonRows(all, context) };
   }
-  return { kind: 'batch', entries: entries(all, context), count: alone ? 1 : undefined };
+  return { kind: 'batch', entries: entries(all, context, alone), count: alone ? 1 : undefined };
 }

@@ -7,7 +7,7 @@ import type { Excerpt, JsonRecord, LongList } from './split.js';
 const LENIENT_LENGTH = 1024 * 1024;
 
 /** Strict JSON at native speed. Failing that JSON5, for comments, trailing commas and Python's Infinity and NaN. */
-function parseExcerpt({ text, line }: Excerpt, lists: readonly LongList[] = []): unknown {
+export function parseExcerpt({ text, line }: Excerpt, lists: readonly LongList[] = []): unknown {
   try {
     return JSON.parse(text);
   } catch {

@@ -1,6 +1,5 @@
 import { InputError } from '../../model/input-error.js';
-import { SHAPE_LIMITS } from '../context.js';
-import { LINE_LOOKAHEAD } from '../decode.js';
+import { LINE_LOOKAHEAD, SHAPE_LIMITS } from '../context.js';
 
 /** Text, and where in the file it starts. */
 export interface Excerpt {
@@ -37,8 +36,8 @@ const BACKSLASH = 0x5c;
 const CLOSE_LIST = 0x5d;
 const OPEN = 0x7b;
 const CLOSE = 0x7d;
-/** A line that holds an instance of its own, whatever the line before it left open. */
-const FRESH_LINE = /^\{[^\n]*?"(?:sensors|moveCost|alpha|status)"/;
+/** A line that holds an instance of its own, whatever the line before it left open. A sensor has a battery. */
+const FRESH_LINE = /^\{(?:[^\n]*?"sensors"|(?![^\n]*"battery")[^\n]*?"(?:moveCost|alpha|barrier|status)")/;
 
 type Mode = 'code' | 'string' | 'escape' | 'slash' | 'line comment' | 'comment' | 'comment star';
 
@@ -188,7 +187,7 @@ class Splitter {
     if (++this.depth > SHAPE_LIMITS.jsonDepth) {
       throw new InputError(
         `line ${this.line}: the JSON is nested deeper than the limit of ${SHAPE_LIMITS.jsonDepth} levels. ` +
-          'An instance needs three; look for brackets that are never closed.',
+          'An instance needs four at most; look for brackets that are never closed.',
       );
     }
     if (this.depth !== 2 || code !== OPEN_LIST) return;

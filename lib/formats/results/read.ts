@@ -4,9 +4,9 @@ import type { Entry } from '../../model/problem.js';
 import type { Outcome, Result, SiteResult } from '../../model/result.js';
 import { isRecord } from '../../model/text.js';
 import { type Bytes, peek, unpack } from '../bytes.js';
-import { decodeText } from '../decode.js';
 import { parseRecord, syntaxFault, unsliced } from '../json/parse.js';
 import { splitJson } from '../json/split.js';
+import { decodeText } from '../open.js';
 import { readOutcome } from './schema.js';
 
 /** A line of a results file. Nothing about its value has been checked. */

@@ -4,7 +4,7 @@ import { peek } from '../bytes.js';
 import { type ReadContext, SHAPE_LIMITS } from '../context.js';
 import { alignedHeadings, alignedRow, countsRows, hasRowNumbers } from './aligned.js';
 import { findHeader, noHeader } from './header.js';
-import { isBlank, prepended, type Row, type Rows, textOf } from './rows.js';
+import { isBlank, prepended, type Row, type Rows, type TableKind, textOf } from './rows.js';
 
 /** Whole lines, and the number of the first. */
 interface Lines {
@@ -112,16 +112,16 @@ function roughCells(text: string, delimiter: string): string[] {
 }
 
 /** The delimiter is the one that turns some line into a header, so numbers and titles have no say in it. */
-function findLayout(lines: readonly string[]): { delimiter: string; index: number } {
+function findLayout(lines: readonly string[], kind: TableKind): { delimiter: string; index: number } {
   const declared = /^"?sep=(.)/i.exec(lines[0] ?? '')?.[1];
   for (const level of [2, 1]) {
     for (const delimiter of declared === undefined ? DELIMITERS : [declared, ...DELIMITERS]) {
       if (!lines.some((line) => line.includes(delimiter))) continue;
-      const index = findHeader(lines.length, (i) => roughCells(lines[i], delimiter), level);
+      const index = findHeader(kind, lines.length, (i) => roughCells(lines[i], delimiter), level);
       if (index >= 0) return { delimiter, index };
     }
   }
-  throw noHeader(lines[0]);
+  throw noHeader(kind, lines[0]);
 }
 
 /** Drops the lines before `first`. */
@@ -134,7 +134,11 @@ async function* from(pieces: AsyncIterable<Lines>, first: number): AsyncGenerato
 }
 
 /** Finds the header and the delimiter of a table in text. */
-export async function delimitedRows(text: AsyncIterable<string>, { notice }: ReadContext): Promise<Rows> {
+export async function delimitedRows(
+  text: AsyncIterable<string>,
+  { notice }: ReadContext,
+  kind: TableKind,
+): Promise<Rows> {
   const pieces = wholeLines(text);
   const sample: Row[] = [];
   const head: Lines[] = [];
@@ -145,7 +149,7 @@ export async function delimitedRows(text: AsyncIterable<string>, { notice }: Rea
     if (sample.push(...lines) > 0) head.push(next.value);
   }
   const lines = sample.slice(0, SHAPE_LIMITS.headRows).map(({ cells }) => cells[0] as string);
-  const { delimiter, index } = findLayout(lines);
+  const { delimiter, index } = findLayout(lines, kind);
   const { line } = sample[index];
   const above = sample.slice(0, index).map((row, i) => ({
     line: row.line,

@@ -1,9 +1,8 @@
-import { FIELDS, MEASURE_NAMES } from '../../model/fields.js';
+import { FIELDS, fold, lookalike, MEASURE_NAMES, recognise } from '../../model/fields.js';
 import { InputError } from '../../model/input-error.js';
-import { fold, lookalike, recognise } from '../../model/names.js';
 import { shown } from '../../model/text.js';
 import type { Notice } from '../context.js';
-import { type Cell, type Row, textOf } from './rows.js';
+import { type Cell, type Row, type TableKind, textOf } from './rows.js';
 import { type Labelled, partings } from './units.js';
 
 export type ColumnName = keyof typeof FIELDS;
@@ -48,8 +47,15 @@ export function likeness(cells: readonly Cell[]): number {
   return headings.length > 1 && (fields.has('x') || fields.has('battery') || fields.size > 1) ? 1 : 0;
 }
 
+export const SENSORS: TableKind = { needs: 'the columns "x" and "battery"', likeness };
+
 /** The index of the first row that is `level` like a header, and is not just a title or group names above one. */
-export function findHeader(count: number, cellsOf: (index: number) => readonly Cell[], level: number): number {
+export function findHeader(
+  { likeness }: TableKind,
+  count: number,
+  cellsOf: (index: number) => readonly Cell[],
+  level: number,
+): number {
   let found = -1;
   for (let i = 0; i < count; i++) {
     if (likeness(cellsOf(i)) >= level) found = i;
@@ -58,10 +64,10 @@ export function findHeader(count: number, cellsOf: (index: number) => readonly C
   return found;
 }
 
-export function noHeader(first: string | undefined): InputError {
+export function noHeader({ needs }: TableKind, first: string | undefined): InputError {
   if (first === undefined) return new InputError('The file is empty. Give JSON, JSON Lines or a table.');
   return new InputError(
-    `The file is not JSON, and has no header row with the columns "x" and "battery". It starts with ${shown(first)}. ` +
+    `The file is not JSON, and has no header row with ${needs}. It starts with ${shown(first)}. ` +
       'Add a row of column names above the data.',
   );
 }

@@ -41,17 +41,7 @@ export function withUnits(columns: Map<ColumnName, Column>, { cells }: Row): Col
   });
 }
 
-const RULE = /^[-_=\s:+|]+$/;
-const REMARK = /^(?:#|```|\/\/|[([]\d+ rows)/;
 const TOTAL = /^(?:(?:grand |sub)?totals?|sum|summe|gesamt|average|mean):?$/i;
-
-/** Whether a row is a line drawn under the header, a comment, or the header again, as in files joined together. */
-export function isFurniture({ cells, fault }: Row, header: Row): boolean {
-  const filled = cells.map(textOf).filter((text) => text !== '');
-  if (filled.every((text) => RULE.test(text)) && filled.some((text) => text.length > 1)) return true;
-  if (REMARK.test(filled[0]) && (filled.length === 1 || fault !== undefined || /^# /.test(filled[0]))) return true;
-  return header.cells.every((cell, i) => textOf(cell) === textOf(cells[i]));
-}
 
 /** The label of a last row that sums up the others, or null. */
 export function totalLabel({ cells }: Row, previous: Row | null): string | null {

@@ -7,8 +7,8 @@ import type { ReadContext } from '../context.js';
 import { fromText } from '../values.js';
 import { Gatherer, type Group } from './gather.js';
 import { readHeader } from './header.js';
-import { isFurniture, type Preset, presetsOf, totalLabel, withUnits } from './margins.js';
-import type { Row, Rows } from './rows.js';
+import { type Preset, presetsOf, totalLabel, withUnits } from './margins.js';
+import { isFurniture, type Row, type Rows } from './rows.js';
 import { checkUnits } from './units.js';
 
 const SLICE_ROWS = 4096;

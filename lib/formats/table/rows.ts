@@ -23,6 +23,14 @@ export interface Rows {
   gridded?: boolean;
 }
 
+/** What a table lists, such as sensors or vertices, which decides the row that is its header. */
+export interface TableKind {
+  /** Completes "a header row with ...". */
+  needs: string;
+  /** How much a row looks like the header: 2 if it has all that is needed, 1 if it comes close, else 0. */
+  likeness(cells: readonly Cell[]): number;
+}
+
 /** A cell without the spaces around it, or the NULs with which fixed-width exports pad it. */
 export function textOf(cell: Cell | undefined): string {
   if (typeof cell !== 'string') return cell === undefined ? '' : String(cell);
@@ -37,4 +45,15 @@ export const isBlank = (cells: readonly Cell[]): boolean => cells.every((cell) =
 export async function* prepended<T>(first: T, rest: AsyncIterable<T>): AsyncGenerator<T> {
   yield first;
   yield* rest;
+}
+
+const RULE = /^[-_=\s:+|]+$/;
+const REMARK = /^(?:#|```|\/\/|[([]\d+ rows)/;
+
+/** Whether a row is a line drawn under the header, a comment, or the header again, as in files joined together. */
+export function isFurniture({ cells, fault }: Row, header: Row): boolean {
+  const filled = cells.map(textOf).filter((text) => text !== '');
+  if (filled.every((text) => RULE.test(text)) && filled.some((text) => text.length > 1)) return true;
+  if (REMARK.test(filled[0]) && (filled.length === 1 || fault !== undefined || /^# /.test(filled[0]))) return true;
+  return header.cells.every((cell, i) => textOf(cell) === textOf(cells[i]));
 }

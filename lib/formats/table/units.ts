@@ -1,6 +1,5 @@
-import { FIELDS } from '../../model/fields.js';
+import { FIELDS, LETTER } from '../../model/fields.js';
 import { InputError } from '../../model/input-error.js';
-import { LETTER } from '../../model/names.js';
 import { shown } from '../../model/text.js';
 
 type Dimension = 'distance' | 'energy' | 'time';

@@ -6,7 +6,7 @@ import { LIMITS } from '../../model/limits.js';
 import { printable } from '../../model/text.js';
 import { type Bytes, tooLarge } from '../bytes.js';
 
-/** Tags come without their namespace prefix. */
+/** Tags come without their namespace prefix. The attribute ":id" is `id` with any prefix. */
 export interface XmlHandlers {
   open?: (tag: string, attribute: (name: string) => string | undefined) => void;
   close?: (tag: string) => void;
@@ -20,12 +20,36 @@ const LONGEST_TOKEN = 1024 * 1024;
 export function damaged(cause: unknown): InputError {
   if (cause instanceof InputError) return cause;
   const detail = printable(String(cause instanceof Error ? cause.message : cause).slice(0, 80));
-  return new InputError(`The workbook is damaged or cut short (${detail}). Save it again, as xlsx or CSV.`);
+  return new InputError(`The workbook or zip file is damaged or cut short (${detail}). Save it again.`);
+}
+
+export function cellTooLarge(): InputError {
+  return new InputError('A cell of the workbook is larger than the limit of 1 MiB. Shorten or delete it.');
 }
 
 const local = (name: string): string => name.slice(name.indexOf(':') + 1);
 
-/** The zip file that a workbook is. Parts are unpacked as streams, and never past the size that they declare. */
+/** A streaming parser that expands no entity of the file's own. Its errors open with the line. */
+export function xmlParser({ open, close, text }: XmlHandlers): Parser {
+  const parser = new Parser();
+  parser.on('openTag', (name, attributes, decode) =>
+    open?.(local(name), (wanted) => {
+      const all = attributes();
+      let value = all[wanted];
+      if (wanted[0] === ':') for (const key in all) if (key.endsWith(wanted)) value ??= all[key];
+      return value === undefined ? undefined : decode(value);
+    }),
+  );
+  parser.on('closeTag', (name) => close?.(local(name)));
+  parser.on('text', (raw, decode) => text?.(decode(raw.replace(/&#(x[\da-f]{5,6}|\d{5,7});/gi, astral))));
+  parser.on('cdata', (raw) => text?.(raw));
+  parser.on('error', (error, context) => {
+    throw new Error(`line ${context().line + 1}: ${error.message}`);
+  });
+  return parser;
+}
+
+/** A zip file, as workbooks and KMZ are. Parts are unpacked as streams, and never past the size that they declare. */
 export class Archive {
   private constructor(
     private readonly zip: yauzl.ZipFile,
@@ -38,7 +62,9 @@ export class Archive {
     const parts = new Map<string, yauzl.Entry>();
     try {
       const zip = await yauzl.fromBufferPromise(Buffer.concat(chunks), { validateEntrySizes: true });
-      if (zip.entryCount > MOST_PARTS) throw new Error('it has more parts than the limit of 10,000');
+      if (zip.entryCount > MOST_PARTS) {
+        throw new InputError('The zip file has more parts than the limit of 10,000. Save the one sheet or map alone.');
+      }
       let size = 0;
       for await (const entry of zip.eachEntry()) {
         size += entry.uncompressedSize;
@@ -55,32 +81,35 @@ export class Archive {
     return this.parts.has(path.toLowerCase());
   }
 
-  /** Parses a part, pausing after each piece of it. */
-  async *walk(path: string, { open, close, text }: XmlHandlers): AsyncGenerator<void> {
+  get paths(): string[] {
+    return [...this.parts.values()].map(({ fileName }) => fileName);
+  }
+
+  async *bytes(path: string): AsyncGenerator<Buffer> {
     const entry = this.parts.get(path.toLowerCase());
     if (entry === undefined) throw damaged(`${path} is missing`);
+    try {
+      yield* await this.zip.openReadStreamPromise(entry);
+    } catch (error) {
+      throw damaged(error);
+    }
+  }
+
+  /** Parses a part, pausing after each piece of it. */
+  async *walk(path: string, handlers: XmlHandlers): AsyncGenerator<void> {
     let sinceTag = 0;
-    const parser = new Parser();
-    parser.on('openTag', (name, attributes, decode) => {
-      sinceTag = 0;
-      open?.(local(name), (wanted) => {
-        const all = attributes();
-        const value =
-          all[wanted] ?? (wanted === 'id' ? all[Object.keys(all).find((k) => local(k) === 'id') ?? ''] : undefined);
-        return value === undefined ? undefined : decode(value);
-      });
-    });
-    parser.on('closeTag', (name) => close?.(local(name)));
-    parser.on('text', (raw, decode) => text?.(decode(raw.replace(/&#(x[\da-f]{5,6}|\d{5,7});/gi, astral))));
-    parser.on('cdata', (raw) => text?.(raw));
-    parser.on('error', (error) => {
-      throw error;
+    const parser = xmlParser({
+      ...handlers,
+      open: (tag, attribute) => {
+        sinceTag = 0;
+        handlers.open?.(tag, attribute);
+      },
     });
     const decoder = new StringDecoder();
     try {
-      for await (const chunk of await this.zip.openReadStreamPromise(entry)) {
+      for await (const chunk of this.bytes(path)) {
         sinceTag += chunk.length;
-        if (sinceTag > LONGEST_TOKEN) throw new Error('a cell is larger than the limit of 1 MiB');
+        if (sinceTag > LONGEST_TOKEN) throw cellTooLarge();
         parser.write(decoder.write(chunk).replace(/^\ufeff/, ''));
         yield;
       }

@@ -8,7 +8,8 @@ declare module 'saxen' {
     ): this;
     on(event: 'closeTag' | 'cdata', handler: (nameOrText: string) => void): this;
     on(event: 'text', handler: (text: string, decode: Decode) => void): this;
-    on(event: 'error', handler: (error: Error) => void): this;
+    on(event: 'error', handler: (error: Error, context: () => { line: number }) => void): this;
+    parse(xml: string): unknown;
     write(xml: string): this;
     end(): unknown;
   }

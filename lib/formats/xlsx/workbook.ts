@@ -1,11 +1,10 @@
 import { posix } from 'node:path';
 import { InputError } from '../../model/input-error.js';
 import { shown } from '../../model/text.js';
-import type { Bytes } from '../bytes.js';
 import { type ReadContext, SHAPE_LIMITS } from '../context.js';
 import { findHeader } from '../table/header.js';
-import type { Row, Rows } from '../table/rows.js';
-import { Archive } from './archive.js';
+import type { Row, Rows, TableKind } from '../table/rows.js';
+import type { Archive } from './archive.js';
 import { readStrings, readStyles, type Shared, sheetRows } from './sheet.js';
 
 interface Sheet {
@@ -41,9 +40,9 @@ async function readWorkbook(archive: Archive): Promise<{ sheets: Sheet[]; shared
   const sheets: Sheet[] = [];
   await archive.read(main, {
     open: (tag, attribute) => {
-      const path = tag === 'sheet' ? worksheets.get(attribute('id')) : undefined;
+      const path = tag === 'sheet' ? worksheets.get(attribute(':id')) : undefined;
       if (path === undefined) return;
-      worksheets.delete(attribute('id'));
+      worksheets.delete(attribute(':id'));
       sheets.push({ name: attribute('name') ?? '', path, hidden: /hidden/i.test(attribute('state') ?? '') });
     },
   });
@@ -77,16 +76,15 @@ function candidates(sheets: Sheet[], wanted: string | undefined): Sheet[] {
 }
 
 /** Finds the one sheet of an xlsx workbook that holds a table of sensors. */
-export async function workbookRows(bytes: Bytes, { defaults }: ReadContext): Promise<Rows> {
-  const archive = await Archive.open(bytes);
+export async function workbookRows(archive: Archive, { defaults }: ReadContext, kind: TableKind): Promise<Rows> {
   const { sheets, shared } = await readWorkbook(archive);
   const searched = candidates(sheets, defaults.sheet);
   const found: (Sheet & { level: number; above: Row[]; header: Row })[] = [];
   for (const sheet of searched) {
     const head = await firstRows(sheetRows(archive, sheet.path, shared));
     const cells = (i: number): Row['cells'] => head[i].cells;
-    const level = findHeader(head.length, cells, 2) >= 0 ? 2 : 1;
-    const index = findHeader(head.length, cells, level);
+    const level = findHeader(kind, head.length, cells, 2) >= 0 ? 2 : 1;
+    const index = findHeader(kind, head.length, cells, level);
     // A blank template beside the real table is no rival to it.
     const filled = index < head.length - 1;
     if (index >= 0)
@@ -96,7 +94,7 @@ export async function workbookRows(bytes: Bytes, { defaults }: ReadContext): Pro
   const tables = found.filter(({ level }) => level === best);
   if (tables.length === 0) {
     throw new InputError(
-      `No sheet has a header row with the columns "x" and "battery" (looked in ${names(searched) || 'none'}). ` +
+      `No sheet has a header row with ${kind.needs} (looked in ${names(searched) || 'none'}). ` +
         'Add a row of column names above the data.',
     );
   }

@@ -1,10 +1,11 @@
+// From a file's bytes to its form: its encoding, and whether it is JSON, XML, a zip file or a table in text.
 import { isUtf8 } from 'node:buffer';
 import { InputError } from '../model/input-error.js';
-import type { Bytes } from './bytes.js';
-import type { Notice } from './context.js';
-
-/** A piece of text ends at a line end, unless it holds at least this much of its last line. */
-export const LINE_LOOKAHEAD = 4096;
+import { LIMITS } from '../model/limits.js';
+import { type Bytes, peek, unpack } from './bytes.js';
+import { LINE_LOOKAHEAD, type Notice, type ReadContext } from './context.js';
+import type { Rows, TableKind } from './table/rows.js';
+import type { Archive } from './xlsx/archive.js';
 
 const SAVE_AS = 'Save it as CSV, JSON or xlsx.';
 const FOREIGN: [signature: RegExp, message: string][] = [
@@ -109,4 +110,55 @@ export async function* decodeText(
   // DOS ends a text file with Ctrl-Z.
   const last = (held + decode(null)).replace(/\cZ$/, '');
   if (last !== '') yield tidy(last);
+}
+
+/** A file, known by its content alone. `sample` is the start of `text`. */
+export type Opened = { packed: boolean } & (
+  | { form: 'zip'; archive: Archive }
+  | { form: 'gis'; name: 'Shapefile' | 'GeoPackage' }
+  | { form: 'json' | 'xml' | 'text'; text: AsyncIterable<string>; sample: string }
+);
+
+const SAMPLE_LENGTH = 64 * 1024;
+/** What may come before JSON: space, comments and a code fence. */
+const PREAMBLE = /\s+|(?:\/\/|```|#).*|\/\*[\s\S]*?\*\//y;
+const JSON_START = /^(?:\{\s*(?:["'}/]|\w+\s*:|$)|\[\s*(?:[{[\]/"\d]|null|$))/;
+/** JSON Lines whose first line is damaged. */
+const JSON_LINE = /^\{ ?"[^"]/m;
+
+function looksLikeJson(sample: string): boolean {
+  let start = 0;
+  for (PREAMBLE.lastIndex = 0; PREAMBLE.test(sample); ) start = PREAMBLE.lastIndex;
+  return JSON_START.test(sample.slice(start)) || JSON_LINE.test(sample);
+}
+
+const XML_START = /^\s*<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?(?:kml|gpx|Document|Folder|Placemark)\b)/i;
+
+export async function openFile(bytes: Bytes, { defaults, notice }: ReadContext): Promise<Opened> {
+  const file = await unpack(bytes, LIMITS.uploadBytes);
+  const { packed, signature } = file;
+  if (/^504b0[35]/.test(signature)) {
+    const { Archive } = await import('./xlsx/archive.js');
+    return { form: 'zip', archive: await Archive.open(file.all), packed };
+  }
+  if (signature === '0000270a') return { form: 'gis', name: 'Shapefile', packed };
+  // A title in a table may begin with these four letters, too.
+  const { head: start, all: whole } = await peek(file.all, (chunks) => signature !== '53514c69' || chunks.length > 0);
+  if (Buffer.concat(start).includes('SQLite format 3\0')) return { form: 'gis', name: 'GeoPackage', packed };
+  const { head, all } = await peek(decodeText({ signature, all: whole }, defaults.encoding, notice), (pieces) => {
+    const sample = pieces.join('');
+    return sample.length >= SAMPLE_LENGTH || JSON_LINE.test(sample);
+  });
+  const sample = head.join('');
+  if (XML_START.test(sample)) return { form: 'xml', text: all, sample, packed };
+  if (looksLikeJson(sample)) return { form: 'json', text: all, sample, packed };
+  if (/^[^\n]*\0/.test(sample)) throw notText();
+  return { form: 'text', text: all, sample, packed };
+}
+
+/** The table of the given kind in a text file or a workbook. */
+export async function tableRows(file: Opened, context: ReadContext, kind: TableKind): Promise<Rows> {
+  if (file.form === 'gis') throw new InputError(`This is a ${file.name}, not a table. ${SAVE_AS}`);
+  if (file.form === 'zip') return (await import('./xlsx/workbook.js')).workbookRows(file.archive, context, kind);
+  return (await import('./table/delimited.js')).delimitedRows(file.text, context, kind);
 }
