@@ -41,6 +41,11 @@ function energyNeeded(problem: Problem, deployment: Deployment, i: number, lifet
   return (paid > 0 ? moveCostOf(problem, i) * paid : 0) + sensingEnergy(problem, i, deployment.radius[i], lifetime);
 }
 
+/** The most energy that a sensor may spend on sensing where it stands. It is below 0 if the sensor cannot get there. */
+export function spareEnergy(problem: Problem, deployment: Deployment, i: number): number {
+  return problem.battery[i] * (1 + OVERDRAFT) - energyNeeded(problem, deployment, i, 0);
+}
+
 type Breach = 'place' | 'line' | 'at' | 'radius' | 'fixed' | 'cap' | 'static' | 'post' | 'idle' | 'stray' | 'energy';
 
 /** On a site a sensor stands on a line exactly when it is on and can move. */
@@ -87,7 +92,8 @@ function wording(problem: Problem, deployment: Deployment, i: number, lifetime: 
   };
 }
 
-function orderFault(problem: Problem, y: Float64Array): string | null {
+/** Says where places break the problem's order, if they do. */
+export function orderFault(problem: Problem, y: Float64Array): string | null {
   const { order } = problem;
   if (order === 'free') return null;
   for (let k = 1; k < y.length; k++) {

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { InputError } from '../../lib/model/input-error.js';
+import { toEntry } from '../../lib/model/validate.js';
 import { sweepSchema } from '../../lib/sweeps/spec.js';
 import { type GeneratedSweep, parseSweep, type StoredSweep } from '../../lib/sweeps/sweep.js';
 import { entriesOf, gather, generated, problemsOf } from './helpers.js';
@@ -116,5 +117,41 @@ describe('a sweep from a stored batch', () => {
     const sweep = stored({ alpha: Array.from({ length: 10_001 }, (_, i) => 1 + i) });
     const large = problemsOf({ ...base, sensors: 10_000 });
     await expect(gather(sweep.expand(entriesOf(large)))).rejects.toThrow('past the limit of 100,000,000');
+  });
+});
+
+describe('a stored site', () => {
+  const site = {
+    barrier: [
+      [0, 0],
+      [9, 0],
+    ],
+    moveCost: 1,
+    alpha: 2,
+    maxRadius: 4,
+    sensors: [
+      { x: 1, y: 1, battery: 5, moveCost: 3, senseCost: 2 },
+      { x: 4, y: 2, battery: 6, radius: 3 },
+      { x: 9, y: 1, battery: 7, moveCost: 'static' },
+    ],
+  };
+  const varied = async (fields: object) => {
+    const sweep = parseSweep({ sweep: { from: 'fleets/site.json', ...fields } }) as StoredSweep;
+    return gather(sweep.expand(entriesOf([toEntry(site).problem as Problem])));
+  };
+
+  test("takes the sweep's costs on every sensor, but keeps its posts and fixed radii", async () => {
+    const [{ problem }] = await varied({ moveCost: 0.5, senseCost: 4, sensePower: 1, maxRadius: 2, coverage: 2 });
+    const sensors = site.sensors.map((sensor, i) => ({ ...sensor, moveCost: i < 2 ? 0.5 : 'static', senseCost: 4 }));
+    expect(problem).toEqual(toEntry({ ...site, sensePower: 1, maxRadius: 2, coverage: 2, sensors }).problem);
+  });
+
+  test.each([
+    [{ length: 20 }, /this is a site/],
+    [{ order: 'given' }, /on a site it must be free/],
+    [{ radii: 'fixed' }, /some of these sensors have no radius/],
+    [{ senseCost: 0 }, /sensing would draw nothing/],
+  ])('is invalid with %j', async (fields, message) => {
+    expect(await varied(fields)).toMatchObject([{ problem: null, error: expect.stringMatching(message) }]);
   });
 });
