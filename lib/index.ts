@@ -54,16 +54,27 @@ type Line = MixedFleet & { barrier?: undefined };
  * Each function's last signature takes this, and gives the widest form of its answer: `Parameters` and `ReturnType` go
  * by that one. The optional key keeps the compiler from preferring it to the first for an `Instance`.
  */
-type NamedLine = Instance & { barrier?: string };
+type NamedLine = Instance & { barrier?: string | number };
+
+/** A copy in which `null` leaves a field out, as it does in a JSON file. */
+function withoutNulls(fields: Record<string, unknown>): Record<string, unknown> {
+  const copy = { ...fields };
+  for (const name in copy) if (copy[name] === null) copy[name] = undefined;
+  return copy;
+}
+
+// A sensor may be an object of a class, whose fields a copy would lose.
+const tidySensor = (sensor: Record<string, unknown>): Record<string, unknown> =>
+  Object.values(sensor).includes(null) ? withoutNulls(sensor) : sensor;
 
 function read(instance: MixedFleet | Site, options: SolveOptions): Entry {
   const known: readonly string[] = [...SETTINGS, 'onProgress'];
   const stranger = Object.keys(options).find((name) => !known.includes(name));
   if (stranger !== undefined) throw new InputError(`${shown(stranger)} is not an option; use ${known.join(', ')}.`);
   if (!isRecord(instance)) return toEntry(instance);
-  const filled: Record<string, unknown> = { ...instance };
+  const filled = withoutNulls(instance);
   for (const name of SETTINGS) if (options[name] !== undefined) filled[name] ??= options[name];
-  return toEntry(filled);
+  return toEntry(filled, { tidySensor });
 }
 
 function problemOf(instance: MixedFleet | Site, settings: Settings): Problem {

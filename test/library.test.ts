@@ -37,6 +37,11 @@ describe('the library', () => {
     expect(solve({ ...fence, tolerance: 0.2 }, { tolerance: 0.1 }).tolerance).toBe(0.2);
   });
 
+  it('takes null for a field that is left out', () => {
+    const sensors = YARD.sensors.map((sensor) => ({ radius: null, maxRadius: null, capacity: null, ...sensor }));
+    expect(solve({ ...YARD, length: null, coverage: null, sensors })).toEqual(solve(YARD));
+  });
+
   it('refuses an option that it does not know', () => {
     expect(() => solve(fence, { timelimit: 1 })).toThrow(/"timelimit" is not an option; use .*timeLimit/);
   });

@@ -87,8 +87,8 @@ export function objection(
   if (!isSensor) {
     return name === 'radius' || name === 'battery' ? 'belongs to a sensor. Give it on every sensor.' : null;
   }
-  // A sensor's "coverage" is more likely its range than a setting gone astray.
-  return name !== 'coverage' && (SETTING_NAMES as string[]).includes(name)
+  // On a sensor these two are more likely words of the user's own than settings gone astray.
+  return name !== 'coverage' && name !== 'certify' && (SETTING_NAMES as string[]).includes(name)
     ? 'belongs to the instance. Move it next to "sensors".'
     : null;
 }

@@ -93,9 +93,9 @@ function checkFields(value: unknown, where: Where): Checked {
   if (value.sensors === undefined && value.x !== undefined && value.battery !== undefined) {
     throw new InputError(`${atField(where, 'the instance')} looks like one sensor. List the sensors under "sensors".`);
   }
-  // Beside a length, a barrier that is only text is the line's name.
-  if (value.length !== undefined && typeof value.barrier === 'string') {
-    where.notice?.('Ignored the field "barrier", which is text beside a length.');
+  // Beside a length, a barrier that is only text or a number is the line's name.
+  if (value.length !== undefined && ['string', 'number'].includes(typeof value.barrier)) {
+    where.notice?.('Ignored the field "barrier", which is taken for a name, since a length is given.');
     return checkFields({ ...value, barrier: undefined }, where);
   }
   for (const key in value) {
