@@ -37,7 +37,29 @@ async function countInstances(bytes: Bytes, { defaults, notice }: ReadContext): 
   return count;
 }
 
+/** Whether the first object is GeoJSON by its own keys, since an instance or a table's row may hold some. */
+function isGeoJson(sample: string): boolean {
+  if (!/"(?:Feature\w*|coordinates)"/.test(sample)) return false;
+  const own = new Map<string, string | undefined>();
+  let depth = 0;
+  for (const [token, key, text] of sample.matchAll(/[{}]|"((?:[^"\\]|\\.)*)"?(?:\s*:\s*"(\w*)")?/g)) {
+    if (token === '{') depth++;
+    else if (token === '}' && --depth === 0) break;
+    else if (depth === 1) own.set(key, text);
+  }
+  if (own.has('sensors') || own.has('battery') || own.has('sweep')) return false;
+  return own.has('features') || /^Feature|(?:LineString|Polygon|Collection)$/.test(own.get('type') ?? '');
+}
+
+function isMap(file: Opened): boolean {
+  if (file.form === 'zip') return file.archive.paths.some((path) => /\.(?:kml|shp)$/i.test(path));
+  if (file.form === 'gis') return true;
+  if (file.form === 'xml') return /<(?:\w+:)?(?:kml|gpx|Placemark)\b/.test(file.sample);
+  return (file.form === 'json' || file.sample.startsWith('\x1e')) && isGeoJson(file.sample.slice(0, 2 ** 16));
+}
+
 async function contentOf(file: Opened, context: ReadContext): Promise<JsonContent> {
+  if (isMap(file)) return { kind: 'table', ...(await (await import('./geo/barrier.js')).readSite(file, context)) };
   if (file.form === 'json') return readJson(file.text, context);
   const { SENSORS } = await import('./table/header.js');
   return { kind: 'table', rows: await tableRows(file, context, SENSORS) };

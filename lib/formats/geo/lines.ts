@@ -94,9 +94,9 @@ export function withoutCuts(lines: readonly Line[]): { pieces: Line[]; wasCut: b
 export function withoutRepeats(lines: readonly Line[]): Line[] {
   const seen = new Set<string>();
   return lines.filter((line) => {
-    const [forwards, backwards] = [line.join(' '), line.toReversed().join(' ')];
+    const [either] = [line.join(' '), line.toReversed().join(' ')].sort();
     const before = seen.size;
-    return seen.add(forwards < backwards ? forwards : backwards).size > before;
+    return seen.add(either).size > before;
   });
 }
 
