@@ -77,6 +77,12 @@ describe('the library', () => {
     expect(copy).toEqual(instance);
   });
 
+  it("judges a ring's result at a ring's default tolerance", () => {
+    const { lifetime, ...result } = solve(YARD);
+    const isOk = (share) => verify(YARD, { ...result, lifetime, upperBound: lifetime * (1 + share) }).ok;
+    expect([isOk(0.9e-6), isOk(1.1e-6)]).toEqual([true, false]);
+  });
+
   it('solves the examples of docs/sites.md as that page says', () => {
     const page = readFileSync('docs/sites.md', 'utf8');
     const results = [...page.matchAll(/```json\n(.*?)```/gs)].map(([, text]) => solve(JSON.parse(text)));

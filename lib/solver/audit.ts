@@ -53,7 +53,7 @@ function claimFaults(problem: Problem, { status, deployment }: Answer, lifetime:
   const faults = deployment
     ? verifyDeployment(problem, deployment, lifetime)
     : ['it claims a lifetime but lists no sensors'];
-  if (status === 'optimal' && upper > closeAbove(problem, lifetime)) {
+  if (status === 'optimal' && upper > closeAbove(taskOf(problem).accuracy, lifetime)) {
     faults.push(`it is called optimal, but its upperBound ${upper} is not within the tolerance of ${lifetime}`);
   }
   return faults;
