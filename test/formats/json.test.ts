@@ -84,7 +84,7 @@ test.each([
   ['{"alpha": 2,\n"sensors": [\n', /^line 2: the JSON stops short/],
   [`[${LINES[0]},\n${LINES[1].slice(0, 30)}`, /^line 2: the JSON stops short/],
   [`[${LINES.join(',')}`, /no closing "\]"/],
-  ['{"x": [0, 1], "battery": [1, 1]}', /column by column/],
+  ['{"x": [0, 1], "battery": [1, 1, 1]}', /"x" has 2 values, but "battery" has 3/],
   [`${'{"x":0,"battery":1}\n'.repeat(201)}{"x":0,"battery":1,"radius":1}`, /^row 202: "radius"/],
   ['[]', /no instances/],
 ])('refuses a file as a whole (%#)', async (text, message) => {

@@ -98,8 +98,9 @@ test.each(
     ),
   }),
 )('reads %s', async (_, text) => {
-  expect((await read(text)).instances).toEqual(FLEETS);
-  expect((await read(text, {}, 5)).instances).toEqual(FLEETS);
+  for (const size of [Infinity, 5]) {
+    expect((await read(text, {}, size)).instances.map(({ units, ...rest }) => rest)).toEqual(FLEETS);
+  }
 });
 
 test('any ids survive quoting, and any numbers their printing', async () => {
@@ -152,8 +153,7 @@ test.each([
   ['instance,x,battery,senseCost\na,0,1,3\nb,0,1,\n', 'Took senseCost as 1 for "b", where it is blank.'],
   ['instance,x,battery\nNorth,0,1\nnorth,0,1\n', 'Took "North" and "north" as two instances'],
   ['instance,x,battery\na,0,1\n,0,1\n', 'belong to the one above'],
-  ['id,x,battery\na,0,1\nTotal,0,1\n', 'Ignored line 3, which is labelled "Total"'],
-  ['x,battery,range\n0,1,1\n', 'Read "range" as radius'],
+  ['id,x,battery\na,0,1\nTotal,0,1\n', 'Ignored line 3 ("Total, 0, 1") as a summary'],
 ])('says what it assumed about %j', async (text, notice) => {
   expect((await read(text, COSTS)).notices).toEqual([expect.stringContaining(notice)]);
 });
@@ -188,14 +188,10 @@ describe('a number with two readings', () => {
 test.each([
   ['x,battery,raduis\n0,1,1\n', /line 1: .*"raduis".*Did you mean "radius"/],
   ['x,batery (Wh)\n0,1\n', /Did you mean "battery"/],
-  ['x,battery,max radius\n0,1,1\n', /Did you mean "radius"/],
+  ['x,battery,best radius\n0,1,1\n', /Did you mean "radius"/],
   ['x,battery,lenght\n0,1,1\n', /Did you mean "length"/],
   ['x,power\n0,1\n', /no column "battery" among "x", "power"/],
   ['x,battery,x\n0,1,1\n', /both stand for x/],
-  ['x (km),battery,radius (m)\n0,1,1\n', /"x \(km\)" and "radius \(m\)" disagree/],
-  ['x_m,battery_Wh,move_cost_J_per_m\n0,1,1\n', /disagree.*energy/],
-  ['x,battery,radius\nkm,J,m\n0,1,1\n', /line 2: .*disagree/],
-  ['x,battery,time limit (min)\n0,1,1\n', /not in seconds/],
   ['x,battery\n', /no rows/],
   ['0,1\n1,1\n', /no header row/],
   ['id,x,battery\na,0,1\n"b,0,1\nc,0,1\n', /line 3: a quote is not closed/],

@@ -140,10 +140,10 @@ export async function readJson(text: AsyncIterable<string>, context: ReadContext
     // With nothing else to solve, broken JSON is an unreadable file.
     if (alone) throw error;
   }
-  if (isRecord(first) && !('sensors' in first) && !records[1]?.text.includes('"sensors"')) {
+  if (typeof first === 'object' && first !== null && !('sensors' in first) && !records[1]?.text.includes('"sensors"')) {
     if (alone && 'sweep' in first) return { kind: 'sweep', spec: first };
-    const { isRow, jsonRows } = await import('./rows.js');
-    if (isRow(first)) return { kind: 'table', rows: await jsonRows(all, context) };
+    const rows = await (await import('./rows.js')).jsonTable(first, alone ? records[0] : null, all, context);
+    if (rows !== null) return { kind: 'table', rows };
   }
   return { kind: 'batch', entries: entries(all, context, alone), count: alone ? 1 : undefined };
 }

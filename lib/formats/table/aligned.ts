@@ -1,6 +1,6 @@
 import { SHAPE_LIMITS } from '../context.js';
 import { readHeading } from './header.js';
-import type { Row } from './rows.js';
+import { countsRows, type Row } from './rows.js';
 
 /** A word or a quoted text, and the positions that it spans in its line. */
 interface Token {
@@ -109,9 +109,4 @@ export function hasRowNumbers(lines: readonly string[], headings: readonly Token
   }
   // Blank cells hide the one too many.
   return counting && firsts.every((token) => token.start === 0) && firsts[0].end <= headings[0].start;
-}
-
-/** Whether these are 0, 1, 2, ... or 1, 2, 3, ... */
-export function countsRows(cells: readonly unknown[]): boolean {
-  return [0, 1].some((first) => cells.every((cell, i) => cell === String(first + i)));
 }

@@ -2,9 +2,9 @@ import type { Parser } from 'csv-parse';
 import { InputError } from '../../model/input-error.js';
 import { peek } from '../bytes.js';
 import { type ReadContext, SHAPE_LIMITS } from '../context.js';
-import { alignedHeadings, alignedRow, countsRows, hasRowNumbers } from './aligned.js';
+import { alignedHeadings, alignedRow, hasRowNumbers } from './aligned.js';
 import { findHeader, noHeader } from './header.js';
-import { isBlank, prepended, type Row, type Rows, type TableKind, textOf } from './rows.js';
+import { countsRows, isBlank, prepended, type Row, type Rows, type TableKind, textOf } from './rows.js';
 
 /** Whole lines, and the number of the first. */
 interface Lines {
@@ -121,7 +121,7 @@ function findLayout(lines: readonly string[], kind: TableKind): { delimiter: str
       if (index >= 0) return { delimiter, index };
     }
   }
-  throw noHeader(kind, lines[0]);
+  throw noHeader(kind, lines[0], lines.length < SHAPE_LIMITS.headRows);
 }
 
 /** Drops the lines before `first`. */

@@ -1,126 +1,362 @@
-import { SETTING_NAMES } from '../../model/fields.js';
+// Makes the instances of a table: one row for each sensor, and further columns for the instance's fields.
+import { flagName, SETTING_NAMES, SETTINGS, type Setting } from '../../model/fields.js';
 import { InputError, SlicedList, type Where } from '../../model/input-error.js';
-import { DEFAULTS, type Entry } from '../../model/problem.js';
+import { DEFAULTS, type Entry, type Problem } from '../../model/problem.js';
+import { IdIndex } from '../../model/sensors.js';
 import { counted, shown } from '../../model/text.js';
 import { attempt, toEntry } from '../../model/validate.js';
-import type { ReadContext } from '../context.js';
+import { peek } from '../bytes.js';
+import { Account, type ReadContext, SHAPE_LIMITS } from '../context.js';
+import { supplyBarrier } from '../defaults.js';
 import { fromText } from '../values.js';
-import { Gatherer, type Group } from './gather.js';
-import { readHeader } from './header.js';
-import { type Preset, presetsOf, totalLabel, withUnits } from './margins.js';
-import { isFurniture, type Row, type Rows } from './rows.js';
-import { checkUnits } from './units.js';
+import { BLANK, Gatherer, type Group, type Track } from './gather.js';
+import { type Columns, readHeader } from './header.js';
+import { checkOtherSheets, type Preset, readMargins } from './margins.js';
+import { isFurniture, listed, type Rows } from './rows.js';
+import { Sieve } from './sieve.js';
+import { type ColumnName, type Compound, Conversion, scaled } from './units.js';
 
 const SLICE_ROWS = 4096;
+type Fields = Record<string, unknown>;
 
-async function gather(table: Rows, presets: readonly Preset[], context: ReadContext): Promise<Gatherer> {
+async function gather(table: Rows, context: ReadContext): Promise<TableReader> {
   const { header, place } = table;
-  const columns = readHeader(header, place(header.line), context.notice);
-  checkUnits([...columns.values(), ...presets], place(header.line));
-  const gatherer = new Gatherer(table, columns, context);
-  const x = columns.get('x')?.index as number;
-  // One row is held back, since the last may be a total.
-  let held: Row | null = null;
-  let previous: Row | null = null;
-  for await (const rows of table.body) {
-    for (const row of rows) {
-      const cell = row.cells[x] ?? '';
-      if (typeof cell === 'string' && (row.fault || !/^\d/.test(cell)) && isFurniture(row, header)) continue;
-      const labelled = held === null ? withUnits(columns, row) : null;
-      if (labelled !== null) {
-        checkUnits([...labelled, ...presets], place(row.line));
-        context.notice(`Read ${place(row.line)} as the columns' units.`);
-        continue;
-      }
-      if (held !== null) gatherer.add(held);
-      previous = held;
-      held = row;
-    }
+  const { head, all } = await peek(table.body, (seen) => seen.flat().length >= SHAPE_LIMITS.headRows);
+  const first = head.flat().slice(0, SHAPE_LIMITS.headRows);
+  const filled = first.filter((row) => !isFurniture(row, header));
+  const { headings, presets, taken } = readMargins(table, filled, context.notice);
+  const columns = readHeader(headings, table, filled.slice(taken.length), context);
+  const gatherer = new Gatherer(table, headings, columns, context);
+  const sieve = new Sieve(table, columns, first, gatherer, context.notice);
+  const lastTaken = taken.at(-1)?.line ?? 0;
+  for await (const rows of all) {
+    for (const row of rows) if (row.line > lastTaken || !taken.includes(row)) sieve.push(row);
     if (gatherer.overflowed) break;
   }
-  if (held === null) throw new InputError(`${place(header.line)} is a header with no rows below it. Add the sensors.`);
-  const total = totalLabel(held, previous);
-  if (total === null) gatherer.add(held);
-  else context.notice(`Ignored ${place(held.line)}, which is labelled ${total}.`);
-  return gatherer;
+  sieve.end();
+  if (gatherer.groups.size === 0) {
+    throw new InputError(`${place(header.line)} is a header with no rows below it. Add the sensors.`);
+  }
+  return new TableReader(table, columns, presets, gatherer, context);
 }
 
-function* sensorSlices({ store, decimals, measures }: Gatherer, group: Group, { place }: Rows): Generator<unknown[]> {
-  let slice: unknown[] = [];
-  for (const { line, id, numbers, doubts } of store.chain(group.first, group.count)) {
-    const sensor: Record<string, unknown> = { id: id === '' ? undefined : id };
-    for (let k = 0; k < measures.length; k++) {
-      const { field } = measures[k];
-      if (doubts[k] !== 0) sensor[field] = decimals.resolve(numbers[k], doubts[k], () => `${place(line)}: ${field}`);
-      else if (!Number.isNaN(numbers[k])) sensor[field] = numbers[k];
+/** A gathered table, from which the instances are made one at a time. */
+class TableReader {
+  private readonly conversion: Conversion;
+  private readonly account: Account;
+  private readonly presets: Map<ColumnName, Preset>;
+  private readonly globe: boolean;
+  /** Whether a column that may hold the ids was found to. */
+  private usedIds = false;
+
+  constructor(
+    private readonly table: Rows,
+    private readonly columns: Columns,
+    presets: readonly Preset[],
+    readonly gatherer: Gatherer,
+    private readonly context: ReadContext,
+  ) {
+    const { place, header } = table;
+    const { notice, defaults } = context;
+    this.presets = new Map(presets.map((preset) => [preset.source.field, preset]));
+    this.globe = columns.has('lon');
+    this.account = new Account(context);
+    if (defaults.sheet === undefined) {
+      const moot: ColumnName[] = context.barrier === undefined ? [] : ['length', 'order'];
+      checkOtherSheets(table, (field) => this.has(field) || field in defaults || moot.includes(field));
     }
-    slice.push(sensor);
-    if (slice.length < SLICE_ROWS) continue;
+    for (const { source, cell } of presets) if (source.field !== 'order') gatherer.decimals.read(cell);
+    const tracks = [...new Set([...gatherer.measures, ...gatherer.settings])];
+    const sources = [...tracks, ...presets].map(({ source }) => source);
+    const battery = tracks.find(({ field }) => field === 'battery') as Track;
+    const wasBare = battery.source.units[0].energy === undefined;
+    for (const source of sources) source.settle(place, notice);
+    this.conversion = new Conversion(sources, place(header.line), this.globe);
+    const { converted, units, keepsCapacity, needsVoltage } = this.conversion;
+    const isOnlyShare = sources.every((source) => source === battery.source || !source.units[0].energy);
+    if (table.gridded && wasBare && units.energy === '%' && battery.source.units.length > 1 && isOnlyShare) {
+      throw new InputError(
+        `${place(header.line)}: ${shown(battery.source.heading)} has a percent format, so 90% could be 90 or 0.9 of ` +
+          'what the costs count in. Head it "battery (%)" for 90, format it as a number for 0.9, or add a capacity.',
+      );
+    }
+    const unused = tracks.filter(({ field }) =>
+      field === 'voltage' ? !needsVoltage : field === 'capacity' && !keepsCapacity,
+    );
+    for (const { field, source } of unused) {
+      columns.delete(field);
+      notice(`Ignored the column ${shown(source.heading)}, which the other columns' units do not call for.`);
+    }
+    if (converted.length > 0) {
+      const kept = Object.values(units).join(', ');
+      notice(`Converted ${listed(converted)}${kept && `. Figures without a unit, flags too, are taken in ${kept}`}.`);
+    }
+    this.mentionBlanks();
+  }
+
+  private has(field: ColumnName): boolean {
+    return this.columns.has(field) || this.presets.has(field);
+  }
+
+  /** A blank length or cost beside filled ones is more often an oversight than a wish for the default. */
+  private mentionBlanks(): void {
+    const { settings, groups } = this.gatherer;
+    for (const [k, { field }] of settings.entries()) {
+      if (field !== 'length' && (field !== 'senseCost' || this.has('sensePower'))) continue;
+      if (this.context.defaults[field] !== undefined || this.presets.has(field)) continue;
+      const blank = [...groups.values()].filter((group) => group.settings[k] === undefined);
+      if (blank.length === 0 || (field === 'length' && this.context.barrier !== undefined)) continue;
+      const others = blank.length > 1 ? ` and ${counted(blank.length - 1, 'more instance')}` : '';
+      const first = shown(blank[0].id || '1');
+      this.context.notice(`Took ${field} as ${DEFAULTS[field]} for ${first}${others}, where it is blank.`);
+    }
+  }
+
+  /** A setting's value in the instance's units, and the unit that it was in. */
+  private valueOf({ source, cell, line }: Preset, alpha: unknown): [unknown, Compound] {
+    const { field, units } = source;
+    const split = typeof cell === 'string' && units.length > 1 ? source.split(cell.trim()) : null;
+    const subject = (): string => `${this.table.place(line)}: ${field}`;
+    const { settle } = this.gatherer.decimals;
+    const value = typeof cell === 'string' ? fromText(field, split?.number ?? cell, settle, subject) : cell;
+    const unit = units[split?.code ?? 0];
+    if (typeof value !== 'number') return [value, unit];
+    return [scaled(value, this.conversion.factor(field, unit, typeof alpha === 'number' ? alpha : 1)), unit];
+  }
+
+  private sourceOf(group: Group, k: number): Preset | undefined {
+    const cell = group.settings[k];
+    if (cell === undefined) return undefined;
+    return { source: this.gatherer.settings[k].source, cell, line: group.settingLines?.[k] ?? group.line };
+  }
+
+  /** The instance's own fields, each with where it came from. A cost that differs between rows is not among them. */
+  private settingsOf(group: Group, instance: Fields): Map<ColumnName, Preset> {
+    const { context, table } = this;
+    const sources = new Map(this.presets);
+    for (const [k, { field }] of this.gatherer.settings.entries()) {
+      const source = this.sourceOf(group, k);
+      if (source === undefined || group.varies & (1 << k)) continue;
+      const isSparse = group.blanks & (1 << k) && (source.line !== group.line || group.repeats & (1 << k));
+      if (isSparse || (group.blanks & (1 << k) && (field in context.defaults || sources.has(field)))) {
+        context.notice(
+          `Took ${field} from ${table.place(source.line)} for the rows where it is blank too, since its column has ` +
+            'no other value. If those sensors differ, fill them in.',
+        );
+      }
+      sources.set(field, source);
+    }
+    if (this.globe) sources.delete('length');
+    for (const field of ALPHA_FIRST) {
+      const source = sources.get(field);
+      const value = source && this.valueOf(source, instance.alpha)[0];
+      if (value !== undefined) instance[field] = value;
+      else if (context.defaults[field] === undefined || (field === 'length' && context.barrier)) continue;
+      else if (this.isOnEveryRow(group, field)) instance[field] = context.defaults[field];
+      else instance[field] = this.account.flag(field);
+    }
+    return sources;
+  }
+
+  private isOnEveryRow({ varies, blanks }: Group, field: Setting): boolean {
+    return (
+      varies !== 0 && this.gatherer.settings.some((track, k) => track.field === field && varies & ~blanks & (1 << k))
+    );
+  }
+
+  /** Whether the rows' ids are used. Those of a tentative column must all be there and differ, and fit a listed order. */
+  private hasIds(group: Group, order: unknown): boolean {
+    if (!this.columns.get('id')?.tentative) return true;
+    const ids = Array.from(this.gatherer.store.chain(group.first, group.count), ({ id }) => id);
+    const index = new IdIndex(ids);
+    const fits = index.repeat === null && index.indexOf('') < 0;
+    const isUsed = fits && !(Array.isArray(order) && order.some((id) => index.indexOf(String(id)) < 0));
+    this.usedIds ||= isUsed;
+    const heading = shown(this.columns.get('id')?.heading);
+    if (!isUsed) this.context.notice(`Ignored the column ${heading} where it does not give each sensor an id.`);
+    return isUsed;
+  }
+
+  private *sensorSlices(group: Group, instance: Fields): Generator<unknown[]> {
+    const { gatherer, conversion, table } = this;
+    const { store, decimals } = gatherer;
+    const alpha = typeof instance.alpha === 'number' ? instance.alpha : 1;
+    const tracks = gatherer.measures.flatMap(({ field, source, setting }, k) => {
+      if (!this.columns.has(field) || (setting >= 0 && !(group.varies & (1 << setting)))) return [];
+      // Rows that repeat the instance's first cell are stored without a number.
+      const usual = setting < 0 ? undefined : this.valueOf(this.sourceOf(group, setting) as Preset, alpha)[0];
+      const turns =
+        field === 'battery' || field === 'capacity' ? source.units.map((unit) => conversion.turns(unit)) : [];
+      const factors = source.units.map((unit, u) => (turns[u] === 'share' ? 1 : conversion.factor(field, unit, alpha)));
+      return { k, field, usual, factors, turns };
+    });
+    const constants = (['radius', 'capacity', 'voltage'] as const).flatMap((field) => {
+      const preset = this.presets.get(field);
+      if (preset === undefined || (field === 'capacity' && !conversion.keepsCapacity)) return [];
+      const [value, unit] = this.valueOf(preset, alpha);
+      return field === 'voltage' && !conversion.needsVoltage ? [] : { field, value, turn: conversion.turns(unit) };
+    });
+    const isPlain = constants.length === 0 && group.varies === 0 && !tracks.some(({ turns }) => turns.some(Boolean));
+    const hasIds = this.hasIds(group, instance.order);
+    const turned: Turned = {};
+    let slice: unknown[] = [];
+    for (const { line, id, numbers, codes } of store.chain(group.first, group.count)) {
+      const sensor: Fields = { id: id === '' || !hasIds ? undefined : id };
+      for (let t = 0; t < tracks.length; t++) {
+        const { k, field, usual, factors } = tracks[t];
+        const code = codes[k];
+        let value = numbers[k];
+        if (Number.isNaN(value)) {
+          if (usual !== undefined && code !== BLANK) sensor[field] = usual;
+          if (!isPlain) turned[field] = null;
+          continue;
+        }
+        if (code & 3) value = decimals.resolve(value, code & 3, () => `${table.place(line)}: ${field}`);
+        sensor[field] = scaled(value, factors[code >> 2]);
+        if (!isPlain) turned[field] = tracks[t].turns[code >> 2];
+      }
+      if (!isPlain) {
+        for (const { field, value, turn } of constants) {
+          if (sensor[field] === undefined) [sensor[field], turned[field]] = [value, turn];
+        }
+        this.complete(sensor, turned, line);
+        for (const { field, usual } of tracks) {
+          if (usual !== undefined && (sensor[field] ?? instance[field]) === undefined)
+            this.checkBlank(sensor, field, line);
+        }
+      }
+      slice.push(isPlain || !conversion.needsVoltage ? sensor : withoutVoltage(sensor));
+      if (slice.length < SLICE_ROWS) continue;
+      yield slice;
+      slice = [];
+    }
     yield slice;
-    slice = [];
   }
-  yield slice;
-}
 
-/** A blank length or cost beside filled ones is more often an oversight than a wish for the default. */
-function mentionBlanks({ settings, groups }: Gatherer, presets: readonly Preset[], context: ReadContext): void {
-  for (const [k, { field }] of settings.entries()) {
-    if (field !== 'length' && field !== 'senseCost') continue;
-    if (context.defaults[field] !== undefined || presets.some((preset) => preset.field === field)) continue;
-    const blank = [...groups.values()].filter((group) => group.settings[k] === undefined);
-    if (blank.length === 0) continue;
-    const others = blank.length > 1 ? ` and ${counted(blank.length - 1, 'more instance')}` : '';
-    context.notice(`Took ${field} as ${DEFAULTS[field]} for ${shown(blank[0].id || '1')}${others}, where it is blank.`);
-  }
-}
-
-/** Makes the instances of a table: one row for each sensor, and further columns for the instance's fields. */
-export async function readTable(
-  table: Rows,
-  context: ReadContext,
-): Promise<{ entries: AsyncIterable<Entry>; count: number }> {
-  const { place } = table;
-  const presets = presetsOf(table, context.notice);
-  const gatherer = await gather(table, presets, context);
-  for (const { field, cell } of presets) if (field !== 'order') gatherer.decimals.read(cell);
-  mentionBlanks(gatherer, presets, context);
-
-  function entryOf(group: Group, id: string): Entry {
-    if (group.fault !== undefined) return { id, problem: null, error: group.fault };
-    const sources = new Map<string, Pick<Preset, 'cell' | 'line'>>(presets.map((preset) => [preset.field, preset]));
-    for (const [k, { field }] of gatherer.settings.entries()) {
-      const cell = group.settings[k];
-      if (cell !== undefined) sources.set(field, { cell, line: group.settingLines?.[k] ?? group.line });
+  /** Makes energy of a charge, by the voltage, and of a percentage, by the capacity. */
+  private complete(sensor: Fields, turned: Turned, line: number): void {
+    for (const field of ['capacity', 'battery'] as const) {
+      const [value, turn] = [sensor[field], turned[field]];
+      if (!turn || typeof value !== 'number') continue;
+      const by = turn === 'share' ? 'capacity' : 'voltage';
+      const size = sensor[by];
+      if (typeof size !== 'number' || !(size >= 0) || (size === 0 && by === 'voltage')) {
+        throw new InputError(
+          `${this.table.place(line)}: ${by} is ${size === undefined ? 'missing or no number' : shown(size)}. Give a ` +
+            `number above 0, since ${field} is a ${turn === 'share' ? 'percentage of it' : 'charge'}.`,
+        );
+      }
+      if (turn === 'share' && (value > 100 || value < 0)) {
+        throw new InputError(`${this.table.place(line)}: battery is ${value}%. Give a percentage from 0 to 100.`);
+      }
+      sensor[field] = scaled(value, turn === 'share' ? size / 100 : size);
     }
+  }
+
+  /** A blank in a column of several values. Only a field that the row's other cells make needless may be left out. */
+  private checkBlank(sensor: Fields, field: ColumnName, line: number): void {
+    const other = { maxRadius: 'radius', senseCost: 'sensePower', sensePower: 'senseCost' }[field as string];
+    if (other !== undefined && Number(sensor[other]) > 0) return;
+    throw new InputError(
+      `${this.table.place(line)}: ${field} is blank, while other rows have several values. Give ` +
+        `${SETTINGS[field as Setting].expects}, here or for all blank cells with --${flagName(field)}.`,
+    );
+  }
+
+  /** Batteries that are all far below their capacities may be percentages or fractions without saying so. */
+  private checkShares({ battery, capacities }: Problem): void {
+    const [own, full] = ['battery', 'capacity'].map(
+      (field) => this.gatherer.measures.find((track) => track.field === field)?.source,
+    );
+    if (capacities === undefined || own === undefined || full?.units[0].energy === undefined) return;
+    const most = battery.reduce((a, b) => Math.max(a, b));
+    const least = capacities.reduce((a, b) => (Number.isNaN(b) ? a : Math.min(a, b)), Infinity);
+    const inPercent = own.units[0].energy?.dimension === 'share';
+    if (inPercent && own.units.length === 1 && most > 0 && battery.every((b, i) => b <= 0.0100001 * capacities[i])) {
+      throw new InputError(
+        `${this.table.place(this.table.header.line)}: ${shown(own.heading)} is at most 1 on every row, so 0.9 could ` +
+          'be 90% or 0.9%. Write 90 for the first, and "0.9%" for the second.',
+      );
+    }
+    if (own.units[0].energy !== undefined || most > 100 || most === 0) return;
+    const unit = this.conversion.units.energy;
+    if (least >= 200 || (most <= 1 && least >= 5)) {
+      throw new InputError(
+        `${this.table.place(this.table.header.line)}: ${shown(own.heading)} has no unit and is far below ` +
+          `${shown(full.heading)}, so it could be a percentage or ${unit}. Head it "battery (%)" or "battery (${unit})".`,
+      );
+    }
+    this.context.notice(`Took ${shown(own.heading)} in ${unit}. If it is a percentage, head it "battery (%)".`);
+  }
+
+  private entryOf(group: Group, id: string, instance: Fields): Entry {
+    if (group.fault !== undefined) return { id, problem: null, error: group.fault };
+    const { gatherer, context, conversion, globe } = this;
+    const { place } = this.table;
+    const sources = this.settingsOf(group, instance);
     const where: Where = {
       place: place(group.line),
-      fieldPlace: (field) => place(sources.get(field)?.line ?? group.line),
+      notice: context.notice,
+      fieldPlace: (field) => place(sources.get(field as ColumnName)?.line ?? group.line),
       sensorPlace: (index) => {
         let line = 0;
         for (const row of gatherer.store.chain(group.first, index + 1)) line = row.line;
         return place(line);
       },
     };
-    const sensors = new SlicedList(group.count, () => sensorSlices(gatherer, group, table));
-    const instance: Record<string, unknown> = { id, sensors };
-    for (const field of SETTING_NAMES) {
-      const cell = sources.get(field)?.cell;
-      const subject = (): string => `${where.fieldPlace?.(field)}: ${field}`;
-      const value = typeof cell === 'string' ? fromText(field, cell, gatherer.decimals.settle, subject) : cell;
-      instance[field] = value ?? context.defaults[field];
+    const { units } = conversion;
+    if ((units.length ?? units.energy ?? units.time) !== undefined) instance.units = units;
+    if (context.barrier !== undefined) {
+      const lengthUnit = units.length ?? context.barrier.lengthUnit;
+      supplyBarrier(instance, { globe, offLine: globe || this.columns.has('y'), lengthUnit }, context);
+      if (instance.barrier !== undefined && lengthUnit !== undefined) instance.units = { length: lengthUnit, ...units };
     }
-    return toEntry(instance, where);
+    instance.sensors = new SlicedList(group.count, () => this.sensorSlices(group, instance));
+    const entry = toEntry(instance, where);
+    if (entry.problem?.capacities !== undefined) this.checkShares(entry.problem);
+    return entry;
   }
 
-  async function* entries(): AsyncGenerator<Entry> {
-    for (const group of gatherer.groups.values()) {
+  private tell(): void {
+    const used = [...this.columns.values()]
+      .filter(({ field, tentative }) => field !== 'id' || !tentative || this.usedIds)
+      .sort((a, b) => a.index - b.index)
+      .map(({ field, heading }) =>
+        heading === field ? field : `${heading ? shown(heading) : 'row names'} as ${field}`,
+      );
+    this.account.tell({ sensors: this.gatherer.rows, columns: `: ${used.join(', ')}` });
+  }
+
+  async *entries(): AsyncGenerator<Entry> {
+    const { groups, settings } = this.gatherer;
+    const costs = settings.findIndex(({ field }) => field === 'senseCost');
+    let left = groups.size;
+    for (const group of groups.values()) {
       // Only a table's first rows can be without a name.
       const id = group.id === '' ? '1' : group.id;
-      if (group.id === '' && gatherer.groups.has(id)) {
-        group.fault ??= `${place(group.line)}: instance is missing. Name the instance that this row belongs to.`;
+      if (group.id === '' && groups.has(id)) {
+        const place = this.table.place(group.line);
+        group.fault ??= `${place}: instance is missing. Name the instance that this row belongs to.`;
       }
-      yield attempt(id, () => entryOf(group, id));
+      const instance: Fields = { id };
+      const entry = attempt(id, () => this.entryOf(group, id, instance));
+      this.account.add(entry.problem, instance, costs >= 0 && (group.varies & (1 << costs)) !== 0);
+      if (--left === 0) this.tell();
+      yield entry;
     }
   }
-  return { entries: entries(), count: gatherer.groups.size };
+}
+
+/** For a row's battery and capacity, what they are still to be multiplied by. */
+type Turned = Partial<Record<ColumnName, 'share' | 'charge' | null>>;
+const withoutVoltage = ({ voltage, ...sensor }: Fields): Fields => sensor;
+/** The unit of a senseCost has a length to the power of alpha. */
+const ALPHA_FIRST: readonly Setting[] = ['alpha', ...SETTING_NAMES.filter((name) => name !== 'alpha')];
+
+export async function readTable(
+  table: Rows,
+  context: ReadContext,
+): Promise<{ entries: AsyncIterable<Entry>; count: number }> {
+  const reader = await gather(table, context);
+  return { entries: reader.entries(), count: reader.gatherer.groups.size };
 }

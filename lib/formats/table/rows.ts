@@ -1,3 +1,5 @@
+import { grouped, shown } from '../../model/text.js';
+
 /** A workbook's numbers arrive as numbers; all else is text. */
 export type Cell = string | number;
 
@@ -7,6 +9,8 @@ export interface Row {
   cells: Cell[];
   /** Why the cells could not be told apart. */
   fault?: string;
+  /** The sheet declares it to be a row of totals, or its formulas sum up their own columns. */
+  isSummary?: boolean;
 }
 
 /** A table whose header has been found. */
@@ -21,6 +25,10 @@ export interface Rows {
   continental: boolean;
   /** Whether cells have fixed places, so that one beyond the header cannot be a value that fell in two. */
   gridded?: boolean;
+  /** Whether a sheet's column is hidden. */
+  isHidden?: (column: number) => boolean;
+  /** The first rows of a workbook's other visible sheets. */
+  otherSheets?: { name: string; rows: Row[] }[];
 }
 
 /** What a table lists, such as sensors or vertices, which decides the row that is its header. */
@@ -41,6 +49,32 @@ export function textOf(cell: Cell | undefined): string {
 
 export const isBlank = (cells: readonly Cell[]): boolean => cells.every((cell) => cell === '' || textOf(cell) === '');
 
+/** Stands in a sheet's cell for a formula that was saved without its value. */
+export const UNCALCULATED = 'a formula that was never calculated';
+
+/** Whether a cell is a number by the look of it, in any notation. */
+export const isNumeric = (cell: Cell | undefined): boolean =>
+  typeof cell === 'number' || /^[+\u2212-]?[.,]?\d[\d.,'\s]{0,40}(?:e[+-]?\d+|%)?$/i.test(textOf(cell));
+
+/** Whether these are 0, 1, 2, ... or 1, 2, 3, ... */
+export function countsRows(cells: readonly unknown[]): boolean {
+  return [0, 1].some((first) => cells.every((cell, i) => cell === String(first + i)));
+}
+
+/** Some names for a message, in quotes. */
+export function listed(names: readonly string[]): string {
+  return names.slice(0, 12).map(shown).join(', ') + (names.length > 12 ? ` and ${names.length - 12} more` : '');
+}
+
+/** Names the first of `count` rows for a notice, by their places and how they start. */
+export function mention(rows: readonly Row[], count: number, place: Rows['place']): string {
+  const named = rows.slice(0, 4).map(({ line, cells }) => {
+    const filled = cells.map(textOf).filter((text) => text !== '');
+    return `${place(line)} (${shown(filled.slice(0, 8).join(', '))})`;
+  });
+  return named.join(', ') + (count > named.length ? ` and ${grouped(count - named.length)} more` : '');
+}
+
 /** `first`, then `rest`. */
 export async function* prepended<T>(first: T, rest: AsyncIterable<T>): AsyncGenerator<T> {
   yield first;
@@ -48,7 +82,7 @@ export async function* prepended<T>(first: T, rest: AsyncIterable<T>): AsyncGene
 }
 
 const RULE = /^[-_=\s:+|]+$/;
-const REMARK = /^(?:#|```|\/\/|[([]\d+ rows)/;
+const REMARK = /^(?:#(?!N\/A|[A-Z/0]+[!?])|```|\/\/|[([]\d+ rows)/;
 
 /** Whether a row is a line drawn under the header, a comment, or the header again, as in files joined together. */
 export function isFurniture({ cells, fault }: Row, header: Row): boolean {

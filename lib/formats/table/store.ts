@@ -3,12 +3,12 @@ export class StoredRow {
   line = 0;
   id = '';
   readonly numbers: Float64Array;
-  /** Above 0 for a number that has a second reading; see `Decimals`. */
-  readonly doubts: Uint8Array;
+  /** For each number, its doubt (see `Decimals`) in two bits, and the index of its unit in the other six. */
+  readonly codes: Uint8Array;
 
   constructor(width: number) {
     this.numbers = new Float64Array(width);
-    this.doubts = new Uint8Array(width);
+    this.codes = new Uint8Array(width);
   }
 }
 
@@ -18,25 +18,26 @@ const BLOCK_ROWS = 1 << BLOCK_BITS;
 /** A column takes no room in a block until it holds something. */
 class Block {
   readonly numbers: (Float64Array | undefined)[] = [];
-  readonly doubts: (Uint8Array | undefined)[] = [];
+  readonly codes: (Uint8Array | undefined)[] = [];
   readonly line = new Uint32Array(BLOCK_ROWS);
   readonly next = new Uint32Array(BLOCK_ROWS);
   /** A list while the block fills, then one string with the end of each id in `idEnds`. */
   private ids: string[] | string = [];
   private idEnds: Uint32Array | null = null;
 
-  write(i: number, { line, id, numbers, doubts }: StoredRow): void {
+  write(i: number, { line, id, numbers, codes }: StoredRow): void {
     this.line[i] = line;
     (this.ids as string[]).push(id);
     for (let k = 0; k < numbers.length; k++) {
-      if (Number.isNaN(numbers[k])) continue;
-      const column = this.numbers[k] ?? new Float64Array(BLOCK_ROWS).fill(Number.NaN);
-      this.numbers[k] = column;
-      column[i] = numbers[k];
-      if (doubts[k] === 0) continue;
-      const marks = this.doubts[k] ?? new Uint8Array(BLOCK_ROWS);
-      this.doubts[k] = marks;
-      marks[i] = doubts[k];
+      if (!Number.isNaN(numbers[k])) {
+        const column = this.numbers[k] ?? new Float64Array(BLOCK_ROWS).fill(Number.NaN);
+        this.numbers[k] = column;
+        column[i] = numbers[k];
+      }
+      if (codes[k] === 0) continue;
+      const marks = this.codes[k] ?? new Uint8Array(BLOCK_ROWS);
+      this.codes[k] = marks;
+      marks[i] = codes[k];
     }
   }
 
@@ -45,7 +46,7 @@ class Block {
     row.id = this.id(i);
     for (let k = 0; k < row.numbers.length; k++) {
       row.numbers[k] = this.numbers[k]?.[i] ?? Number.NaN;
-      row.doubts[k] = this.doubts[k]?.[i] ?? 0;
+      row.codes[k] = this.codes[k]?.[i] ?? 0;
     }
   }
 

@@ -1,9 +1,10 @@
 import { SHAPE_LIMITS } from '../context.js';
 import { type Cell, isBlank, type Row } from '../table/rows.js';
+import { isUnit, scaled } from '../table/units.js';
 import { type Archive, damaged } from './archive.js';
 
-/** What a number format says about a number: that it is a date, or is padded with zeros to so many digits. */
-type Style = 'date' | number | null;
+/** What a number format says about a number: that it is a date, has a unit, or is padded with zeros to so many digits. */
+type Style = 'date' | { unit: string } | number | null;
 
 /** What a workbook's sheets refer to. */
 export interface Shared {
@@ -40,11 +41,16 @@ export async function readStrings(archive: Archive, path: string): Promise<strin
 }
 
 function styleOf(id: number, code: string | undefined): Style {
+  if (code === undefined && (id === 9 || id === 10)) return { unit: '%' };
   if (code === undefined) return (id >= 14 && id <= 22) || (id >= 45 && id <= 47) ? 'date' : null;
   if (/^0{2,}$/.test(code)) return code.length;
-  return /^[^0#?]*[dmyhs][^#?]*$/i.test(code.slice(0, 255).replace(/"[^"]*"|\[[^\]]*\]|[\\_*].|General/gi, ''))
-    ? 'date'
-    : null;
+  const [positive] = code.slice(0, 255).split(';');
+  const signs = positive.replace(/"[^"]*"|\[[^\]]*\]|[\\_*].|General/gi, '');
+  if (signs.includes('%')) return { unit: '%' };
+  if (/^[^0#?]*[dmyhs][^#?]*$/i.test(signs)) return 'date';
+  // After a comma the "m" or "k" of a format stands for millions or thousands.
+  const unit = /[0#l]((?:"[^"]*"|\\.| )+)$/.exec(positive)?.[1].replace(/["\\]/g, '').trim();
+  return unit !== undefined && unit !== '%' && unit.split('/').every(isUnit) ? { unit: ` ${unit}` } : null;
 }
 
 export async function readStyles(archive: Archive, path: string): Promise<Style[]> {
@@ -68,6 +74,11 @@ export async function readStyles(archive: Archive, path: string): Promise<Style[
 
 const DAYS_BEFORE_1970 = 25_569;
 
+/** A number as text with its unit. A further 0 keeps "1.234" from passing for thousands. */
+export function withUnit(number: number, unit: string): string {
+  return String(unit === '%' ? scaled(number, 100) : number).replace(/^-?\d+\.\d{3}$/, '$&0') + unit;
+}
+
 function cellOf(type: string | undefined, style: Style, value: string, { strings }: Shared): Cell {
   if (type === 's') return strings[Number(value)] ?? '';
   if (type === 'b') return value === '1' ? 'TRUE' : 'FALSE';
@@ -76,6 +87,9 @@ function cellOf(type: string | undefined, style: Style, value: string, { strings
   // Excel turns a typed 1.5 into the first of May in some countries. Its day number must not pass for the value.
   const date = style === 'date' ? new Date(Math.round((number - DAYS_BEFORE_1970) * 86_400) * 1000).toJSON() : null;
   if (date !== null) return date.replace(/(?:T00:00:00)?\.000Z$/, '');
+  if (typeof style === 'object' && style !== null) return withUnit(number, style.unit);
+  // A double would round a long id.
+  if (number > Number.MAX_SAFE_INTEGER && /^\d+$/.test(value)) return value;
   return typeof style === 'number' && /^\d+$/.test(value) ? value.padStart(style, '0') : number;
 }
 
