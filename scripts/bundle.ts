@@ -92,10 +92,11 @@ const ONE_FILE: BuildOptions = {
   banner: { js: `"use strict";const __url=require('node:url').pathToFileURL(__filename);` },
 };
 
-/** Leaves the commands other than `solve` out of the installed command, which finds them in dist/cli. */
+/** Leaves all but a plain `solve` out of the installed command, which hands the rest to dist/cli. */
 const otherCommands: Plugin = {
   name: 'other-commands',
-  setup: (build) => build.onResolve({ filter: /^\.\/main\.js$/ }, () => ({ path: '../cli/main.js', external: true })),
+  setup: (build) =>
+    build.onResolve({ filter: /^\.\/(?:main|save)\.js$/ }, () => ({ path: '../cli/main.js', external: true })),
 };
 
 const COMMAND = 'dist/bin/picket.cjs';

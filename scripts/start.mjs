@@ -5,7 +5,8 @@ import { pathToFileURL } from 'node:url';
 import { npm, ROOT } from './setup.mjs';
 
 const COMMAND = join(ROOT, 'dist/bin/picket.cjs');
-const EXAMPLE = join(ROOT, 'examples/perimeter.csv');
+/** @param {string} name */
+const example = (name) => relative('.', join(ROOT, 'examples', name));
 
 /** @param {string} path */
 const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
@@ -23,10 +24,11 @@ if ([...sources, join(ROOT, 'package.json')].some((path) => changedAt(path) > bu
 // npm starts scripts in the project's folder, but the user's paths start where the user is.
 process.chdir(process.env.INIT_CWD ?? '.');
 const args = process.argv.slice(2);
-const hasFile = args.some((arg, i) => !/^-./.test(arg) && !/^--(?!json$)[^=]+$/.test(args[i - 1] ?? ''));
+const hasFile = args.some((arg, i) => !/^-./.test(arg) && !/^--(?!(?:json|certify)$)[^=]+$/.test(args[i - 1] ?? ''));
 if (!hasFile) {
-  args.unshift(relative('.', EXAMPLE));
-  console.error(`Running the example ${args[0]}. For a file of your own: npm start -- FILE\n`);
+  args.unshift(example('robots.csv'), '--barrier', example('solar-farm.kml'));
+  console.error(`Running the example: picket run ${args.slice(0, 3).join(' ')}`);
+  console.error('For files of your own: npm start -- FLEET --barrier FENCE\n');
 }
 process.argv = [process.execPath, COMMAND, 'run', ...args];
 await import(pathToFileURL(COMMAND).href);

@@ -43,32 +43,50 @@ export async function* fileBytes(path: string): AsyncGenerator<Uint8Array> {
 
 type Content = string | Uint8Array | Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>;
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-let drafts = 0;
+/** The files that are being written, under their temporary names. */
+const drafts = new Set<string>();
+let draftCount = 0;
+
+function discard(draft: string): void {
+  try {
+    rmSync(draft);
+  } catch {
+    // It was never made, or has become the file.
+  }
+  drafts.delete(draft);
+  if (drafts.size > 0) return;
+  process.off('exit', discardAll);
+  for (const signal of SIGNALS) process.off(signal, onSignal);
+}
+
+function discardAll(): void {
+  for (const draft of drafts) discard(draft);
+}
+
+/** A command that listens for the signal itself goes on to finish its files. */
+function onSignal(signal: NodeJS.Signals): void {
+  if (process.listenerCount(signal) > 1) return;
+  discardAll();
+  process.kill(process.pid, signal);
+}
+
+function newDraft(target: string): string {
+  if (drafts.size === 0) {
+    process.on('exit', discardAll);
+    // First, since the command's own listener removes itself.
+    for (const signal of SIGNALS) process.prependListener(signal, onSignal);
+  }
+  const draft = join(dirname(target), `.${basename(target).slice(0, 50)}.${process.pid}-${draftCount++}.part`);
+  drafts.add(draft);
+  return draft;
+}
 
 /** Writes a file whole or not at all, making its folder if need be. An error or Ctrl-C leaves the old file as it was. */
 export async function writeWhole(path: string, content: Content): Promise<void> {
   // Renaming would replace a link or a device, such as /dev/stdout, with a plain file.
   const existing = await stat(path).catch(() => null);
   const target = existing?.isFile() ? await realpath(path) : path;
-  const draft = join(dirname(target), `.${basename(target).slice(0, 50)}.${process.pid}-${drafts++}.part`);
-  const discard = (): void => {
-    try {
-      rmSync(draft);
-    } catch {
-      // It was never made, or has become the file.
-    }
-  };
-  const interrupted = (signal: NodeJS.Signals): void => {
-    release();
-    if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
-  };
-  const release = (): void => {
-    discard();
-    process.off('exit', discard);
-    for (const signal of SIGNALS) process.off(signal, interrupted);
-  };
-  process.on('exit', discard);
-  for (const signal of SIGNALS) process.on(signal, interrupted);
+  const draft = newDraft(target);
   try {
     if (existing !== null && !existing.isFile()) return await writeFile(path, content);
     await mkdir(dirname(target), { recursive: true });
@@ -77,7 +95,7 @@ export async function writeWhole(path: string, content: Content): Promise<void> 
   } catch (error) {
     throw fileError('write', path, error);
   } finally {
-    release();
+    discard(draft);
   }
 }
 

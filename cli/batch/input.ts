@@ -2,6 +2,7 @@ import { existsSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import { type Bytes, tooLarge } from '../../lib/formats/bytes.js';
 import type { InstanceDefaults } from '../../lib/formats/defaults.js';
+import type { BarrierFile } from '../../lib/formats/geo/lines.js';
 import { type Content, readInput } from '../../lib/formats/read.js';
 import { type ResultLine, readResults } from '../../lib/formats/results/read.js';
 import { InputError } from '../../lib/model/input-error.js';
@@ -13,6 +14,12 @@ import { note, type Progress } from '../terminal/output.js';
 import { fileBytes } from './files.js';
 
 type Notice = (text: string) => void;
+
+const nameOf = (file: string): string => (file === '-' ? 'standard input' : file);
+
+function refuseTwoPipes(...files: (string | undefined)[]): void {
+  if (files.every((file) => file === '-')) throw new InputError('Only one file can be standard input. Name the other.');
+}
 
 /** Null for a pipe or a device, which can be read only once, and for a path whose fault reading will name. */
 function sizeOf(file: string): number | null {
@@ -33,6 +40,28 @@ async function* watched(file: string, progress: Progress | undefined, isReading:
   }
 }
 
+interface LoadedBarrier {
+  barrier: BarrierFile;
+  /** The file itself, for a run's folder. */
+  chunks: Uint8Array[];
+}
+
+/** Each is read once, since it may be a pipe. */
+const barriers = new Map<string, LoadedBarrier>();
+
+export async function loadBarrier(path: string, defaults: InstanceDefaults): Promise<LoadedBarrier> {
+  const known = barriers.get(path);
+  if (known !== undefined) return known;
+  const { readBarrier } = await import('../../lib/formats/geo/barrier.js');
+  const chunks: Uint8Array[] = [];
+  async function* kept(): Bytes {
+    for await (const chunk of fileBytes(path)) yield chunks[chunks.push(chunk) - 1];
+  }
+  const loaded = { barrier: await readBarrier(kept(), nameOf(path), defaults), chunks };
+  barriers.set(path, loaded);
+  return loaded;
+}
+
 /** Reads a batch or a sweep from a file, or from standard input for "-". */
 export async function readLocal(
   file: string,
@@ -42,9 +71,11 @@ export async function readLocal(
 ): Promise<Content> {
   const size = sizeOf(file);
   if (size !== null && size > LIMITS.uploadBytes) throw tooLarge(false);
+  refuseTwoPipes(file, defaults.barrier);
+  const barrier = defaults.barrier === undefined ? undefined : (await loadBarrier(defaults.barrier, defaults)).barrier;
   let reading = true;
   const bytes = (): Bytes => watched(file, progress, () => reading);
-  const content = await readInput(bytes(), { defaults, notice, again: size === null ? undefined : bytes });
+  const content = await readInput(bytes(), { defaults, barrier, notice, again: size === null ? undefined : bytes });
   reading = false;
   return content;
 }
@@ -53,6 +84,7 @@ export interface Batch {
   entries: AsyncIterable<Entry>;
   /** How many there are, if that is known. */
   count?: number;
+  isSweep: boolean;
   /** False for a sweep whose results leave them out. */
   deployments: boolean;
   /** Whether the next instance may not have been written yet. */
@@ -60,13 +92,24 @@ export interface Batch {
 }
 
 /** The instances in a file, or those that the sweep in it stands for. */
-export async function openBatch(file: string, defaults: InstanceDefaults, progress: Progress): Promise<Batch> {
-  const content = await readLocal(file, defaults, progress);
+export async function openBatch(
+  file: string,
+  defaults: InstanceDefaults,
+  progress: Progress,
+  notice: Notice = note,
+): Promise<Batch> {
+  const content = await readLocal(file, defaults, progress, notice);
   if (content.kind === 'batch') {
-    return { ...content, deployments: true, isPipe: content.count === undefined && sizeOf(file) === null };
+    return {
+      ...content,
+      isSweep: false,
+      deployments: true,
+      isPipe: content.count === undefined && sizeOf(file) === null,
+    };
   }
-  const { sweep, entries } = await openSweep(file, content.spec, defaults);
+  const { sweep, entries } = await openSweep(file, content.spec, defaults, notice);
   return {
+    isSweep: true,
     entries: entries(),
     count: sweep.from === null ? sweep.size : undefined,
     deployments: sweep.deployments,
@@ -76,10 +119,10 @@ export async function openBatch(file: string, defaults: InstanceDefaults, progre
 
 /** The results of the batch in `file`, from a file of them, a run's folder or standard input. */
 export function openResults(file: string, given: string): { path: string; lines: AsyncGenerator<ResultLine> } {
-  if (file === '-' && given === '-') throw new InputError('Only one file can be standard input. Name the other.');
+  refuseTwoPipes(file, given);
   const inFolder = join(given, 'results.jsonl');
   const path = given !== '-' && existsSync(inFolder) ? inFolder : given;
-  return { path, lines: readResults(fileBytes(path), path === '-' ? 'standard input' : path) };
+  return { path, lines: readResults(fileBytes(path), nameOf(path)) };
 }
 
 export interface LocalSweep {

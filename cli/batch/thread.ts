@@ -15,7 +15,17 @@ const stop = (): boolean => Atomics.load(stopFlag, 0) === 1;
 /** The hard instance in hand. It is sent once, and what the solver derives from it lasts for all its rounds. */
 let problem: Problem;
 
-const UNHURRIED = { narrowSeconds: Infinity, maxSeconds: Infinity, stop };
+const NEWS_EVERY_MS = 200;
+let nextNews = 0;
+
+/** Later rounds take minutes, so the main thread hears of gains within one. */
+function onProgress(lower: number, upper: number): void {
+  if (performance.now() < nextNews) return;
+  nextNews = performance.now() + NEWS_EVERY_MS;
+  parentPort?.postMessage({ lower, upper } satisfies News);
+}
+
+const UNHURRIED = { narrowSeconds: Infinity, maxSeconds: Infinity, stop, onProgress };
 
 const judge = (bracket: Bracket): Progress =>
   stop() || isSettled(problem, bracket) ? { answer: conclude(problem, bracket) } : { bracket };
@@ -32,6 +42,7 @@ const calls = {
 };
 
 export type Calls = typeof calls;
+export type News = Pick<Bracket, 'lower' | 'upper'>;
 export type Reply = { value: unknown } | { error: string };
 
 parentPort?.on('message', ([name, ...args]: [keyof Calls, ...unknown[]]) => {

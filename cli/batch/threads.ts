@@ -9,10 +9,9 @@ import { builtPath } from '../../infra/paths.js';
 import type { Entry, Problem } from '../../lib/model/problem.js';
 import { type Answer, unanswered } from '../../lib/model/result.js';
 import { estimateWork } from '../../lib/solver/method.js';
-import type { Bracket } from '../../lib/solver/search.js';
 import { solveProblem } from '../../lib/solver/solve.js';
 import { interrupted } from '../terminal/exit.js';
-import type { Calls, Reply } from './thread.js';
+import type { Calls, News, Reply } from './thread.js';
 
 /** Below this much estimated work, sending an instance to a thread costs more than solving it. */
 const WORTH_SENDING_SECONDS = 5e-4;
@@ -30,6 +29,7 @@ const sizeOf = ({ problem }: Entry): number => 100 + (problem?.x.length ?? 0);
 class Thread {
   /** How many places in its queue are taken. A hard instance takes them all. */
   load = 0;
+  onNews = (_: News): void => {};
   private worker: Worker | undefined;
   private readonly waiting: ((reply: Reply) => void)[] = [];
 
@@ -51,7 +51,9 @@ class Thread {
 
   private start(): Worker {
     return new Worker(builtPath('bin', 'thread.cjs'), { workerData: this.stopFlag, execArgv: [] })
-      .on('message', (reply: Reply) => this.waiting.shift()?.(reply))
+      .on('message', (message: Reply | News) =>
+        'lower' in message ? this.onNews(message) : this.waiting.shift()?.(message),
+      )
       .on('error', ({ message }: Error) => {
         // It has died, most likely for lack of memory. The next call starts another.
         this.worker = undefined;
@@ -61,15 +63,22 @@ class Thread {
 }
 
 /** Job i of every round runs on the team's thread i, and the first thread merges. */
-async function search(problem: Problem, team: Thread[], onRound: (bracket: Bracket) => void): Promise<Answer> {
+async function search(problem: Problem, team: Thread[], onProgress: (best: News) => void): Promise<Answer> {
   const [first] = team;
+  const best = { lower: 0, upper: Infinity };
+  const hear = ({ lower, upper }: News): void => {
+    best.lower = Math.max(best.lower, lower);
+    best.upper = Math.max(best.lower, Math.min(best.upper, upper));
+    onProgress({ ...best });
+  };
+  for (const thread of team) thread.onNews = hear;
   let [state] = await Promise.all([
     first.call('take', problem).then(() => first.call('open')),
     ...team.slice(1).map((thread) => thread.call('take', problem)),
   ]);
   while ('bracket' in state) {
     const { bracket } = state;
-    onRound(bracket);
+    hear(bracket);
     const findings = await Promise.all(team.map((thread, i) => thread.call('probe', bracket, i, team.length)));
     state = await first.call('merge', bracket, findings);
   }
@@ -101,7 +110,7 @@ export interface Assignment {
 function alone(entry: Entry): Assignment {
   const { problem } = entry;
   if (problem === null) return { entry, team: 0, seconds: 0 };
-  const { hard, jobs = 64, seconds } = estimateWork(problem) as { hard: boolean; seconds: number; jobs?: number };
+  const { hard, jobs, seconds } = estimateWork(problem);
   const team = hard ? Math.min(problem.probes ?? jobs, Math.ceil(TEAM_SENSORS / problem.x.length)) : 0;
   return { entry, team, seconds };
 }
@@ -159,8 +168,8 @@ export interface BatchOptions {
   isPipe: boolean;
   /** Is given each answer, in input order. The next waits for it. */
   onAnswer(entry: Entry, answer: Answer): Promise<void>;
-  /** Is told the bracket of a hard instance before each round. */
-  onRound(problem: Problem, bracket: Bracket): void;
+  /** Is told the best lifetime and bound so far of each hard instance. */
+  onProgress(problem: Problem, best: News): void;
 }
 
 class BatchSolver {
@@ -235,8 +244,8 @@ class BatchSolver {
       .sort((a, b) => a.load - b.load)
       .slice(0, wanted);
     for (const thread of chosen) thread.load += load;
-    const onRound = (bracket: Bracket): void => this.options.onRound(problem, bracket);
-    const answer = (team > 0 ? search(problem, chosen, onRound) : chosen[0].call('solve', problem))
+    const onProgress = (best: News): void => this.options.onProgress(problem, best);
+    const answer = (team > 0 ? search(problem, chosen, onProgress) : chosen[0].call('solve', problem))
       .catch((error) => failure(entry.id, error))
       .finally(() => {
         for (const thread of chosen) thread.load -= load;

@@ -7,6 +7,7 @@ import {
   STATUSES,
   type Status,
 } from '../../lib/model/result.js';
+import { metresBetween } from '../../lib/model/site.js';
 import { counted, grouped, printable } from '../../lib/model/text.js';
 import { formatAmount, formatTime } from '../../lib/model/units.js';
 import { type Colour, paint } from './output.js';
@@ -81,11 +82,12 @@ function siteDeployment(sensors: readonly PlacedSiteSensor[], unit: string | und
   const headings = onGlobe ? ['goes to latitude', 'longitude'] : [withUnit('goes to x', unit), withUnit('y', unit)];
   const rows = working.slice(0, MOST_DESTINATIONS).map(({ id, from, to: [x, y], radius }) => {
     const place = onGlobe ? [y.toFixed(6), x.toFixed(6)] : [x, y].map((value) => formatAmount(value, undefined, 9));
-    return [id, ...place, formatAmount(radius), from[0] === x && from[1] === y ? 'stays' : ''];
+    const travel = onGlobe ? metresBetween(from, [x, y]) : Math.hypot(x - from[0], y - from[1]);
+    return [id, ...place, travel > 0 ? formatAmount(travel) : 'stays', formatAmount(radius)];
   });
   const [hidden, off] = [working.length - rows.length, sensors.length - working.length];
   return (
-    formatTable([['sensor', ...headings, withUnit('radius', unit), ''], ...rows], [1, 2, 3]) +
+    formatTable([['sensor', ...headings, withUnit('travel', unit), withUnit('radius', unit)], ...rows], [1, 2, 3, 4]) +
     (hidden > 0 ? `… and ${grouped(hidden)} more; --json prints them all\n` : '') +
     (off > 0 ? `${counted(off, 'other sensor')} ${off === 1 ? 'stays' : 'stay'} off.\n` : '')
   );
@@ -93,11 +95,11 @@ function siteDeployment(sensors: readonly PlacedSiteSensor[], unit: string | und
 
 type Shown = Outcome & { sensors?: readonly PlacedSensor[] | readonly PlacedSiteSensor[] };
 
-function deployment({ sensors = [], units }: Shown, onGlobe: boolean): string {
+function deployment({ sensors = [], units, travel }: Shown, onGlobe: boolean): string {
   if (sensors.length === 0) return '';
-  return 'to' in sensors[0]
-    ? siteDeployment(sensors as PlacedSiteSensor[], units?.length, onGlobe)
-    : lineDeployment(sensors as PlacedSensor[], units?.length);
+  if (!('to' in sensors[0])) return lineDeployment(sensors as PlacedSensor[], units?.length);
+  const total = travel ? `The fleet travels ${formatAmount(travel, units?.length)} in all.\n` : '';
+  return siteDeployment(sensors as PlacedSiteSensor[], units?.length, onGlobe) + total;
 }
 
 /** The short table that a command prints for people. It keeps only what it shows. */

@@ -26,6 +26,14 @@ test('every known case is right, and the result lines are all that is printed', 
   expect(readdirSync(join(cwd, 'cases'))).toEqual(files);
 });
 
+test("a rejected run leaves none of an earlier run's files in its folder, and all of the user's", async () => {
+  await startPicket(['solve', '-', '--out', 'reused'], cwd, {}, jsonLines([lasting(1)])).ended;
+  writeFileSync(join(cwd, 'reused/mine.txt'), '');
+  expect((await run(['-', '--out', 'reused'], {}, 'no fleet')).status).toBe(2);
+  expect(readdirSync(join(cwd, 'reused'))).toEqual(['mine.txt', 'status.json']);
+  expect(JSON.parse(read('reused/status.json')).state).toBe('rejected');
+});
+
 test('every known case is right by one decision for each job, over many rounds', { timeout: 180_000 }, async () => {
   const { stdout } = await run([CASES, '--json', '--out', 'rounds', '--probes', '4', '--probe-seconds', '0']);
   expectKnownAnswers(linesOf(stdout));

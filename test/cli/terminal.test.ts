@@ -21,19 +21,20 @@ test('a lifetime is rounded down to a time for people, and the bound of an open 
 
 test("a site's table says where its working sensors go", () => {
   const sensors = [
-    { id: 'moves', from: [-76.5, 39.2], to: [-76.58274, 39.265125], line: 0, at: 3, radius: 24 },
+    { id: 'moves', from: [-76.58274, 39.264125], to: [-76.58274, 39.265125], line: 0, at: 3, radius: 24 },
     { id: 'post', from: [-76.5, 39.2], to: [-76.5, 39.2], radius: 30 },
     { id: 'spare', from: [-76.5, 39.2], to: [-76.5, 39.2], radius: 0 },
   ];
-  expect(rendered({ units, sensors }, true).split('\n\n')[1]).toBe(
+  expect(rendered({ units, sensors, travel: 111.02 }, true).split('\n\n')[1]).toBe(
     [
-      'sensor  goes to latitude   longitude  radius (m)',
-      'moves          39.265125  -76.582740          24',
-      'post           39.200000  -76.500000          30  stays',
+      'sensor  goes to latitude   longitude  travel (m)  radius (m)',
+      'moves          39.265125  -76.582740         111          24',
+      'post           39.200000  -76.500000       stays          30',
       '1 other sensor stays off.',
+      'The fleet travels 111 m in all.',
     ].join('\n'),
   );
-  expect(rendered({ units, sensors })).toMatch(/goes to x \(m\) +y \(m\).*\nmoves +-76.58274 +39.265125 /);
+  expect(rendered({ units, sensors })).toMatch(/goes to x \(m\) +y \(m\).*\nmoves +-76.58274 +39.265125 +0.001 /);
   expect(rendered({ sensors: Array(53).fill(sensors[0]) })).toContain('… and 3 more');
 });
 

@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { assign, solveBatch } from '../../cli/batch/threads.js';
@@ -52,7 +52,7 @@ describe('the threads are divided', () => {
 
 async function answersOf(entries, threads, answers = []) {
   const onAnswer = async (_, answer) => void answers.push(answer);
-  await solveBatch(entries, { threads, isPipe: false, onAnswer, onRound: () => {} });
+  await solveBatch(entries, { threads, isPipe: false, onAnswer, onProgress: () => {} });
   return answers;
 }
 
@@ -107,7 +107,7 @@ describe('Ctrl-C', () => {
     ['run', [instance], '2', /Stopping/],
   ])('ends the search that %s shows, with its best deployment', async (command, hard, threads, said) => {
     writeFileSync(join(cwd, 'long.jsonl'), jsonLines([lasting(1), ...hard]));
-    const args = [command, 'long.jsonl', '--json', '--threads', threads];
+    const args = [command, 'long.jsonl', '--json', '--threads', threads, '--out', command];
     const { child, output, ended } = startPicket(args, cwd, ON_A_TERMINAL);
     await vi.waitUntil(() => /lifetime \S+, bound \S+, gap \S+%/.test(output.stderr), { timeout: 50_000 });
     child.kill('SIGINT');
@@ -116,5 +116,6 @@ describe('Ctrl-C', () => {
     expect([status, ...results.map((result) => result.status)]).toEqual(['SIGINT', 'optimal', 'feasible']);
     expect(verify({ ...instance, timeLimit: 0 }, results[1]).ok).toBe(true);
     expect(stderr).toMatch(said);
+    expect(readFileSync(join(cwd, command, 'results.jsonl'), 'utf8')).toBe(stdout);
   });
 });
