@@ -23,9 +23,14 @@ const FOR_CDK = {
 };
 
 const npm = (...args) => succeed('npm', args, FOR_CDK);
-const picket = async (...args) => (await succeed(process.execPath, ['dist/bin/picket.cjs', ...args], ON_MOTO)).stdout;
 const aws = async (...args) => JSON.parse((await succeed(tool('aws/bin/aws'), args, ON_MOTO)).stdout);
 const outputs = () => JSON.parse(readFileSync(join(cwd, 'picket-outputs.json'), 'utf8')).Picket;
+
+// Given an endpoint, picket takes the bucket to be that of `picket local`, and does not read the outputs.
+async function picket(...args) {
+  const env = { ...ON_MOTO, PICKET_BUCKET: outputs().Bucket };
+  return (await succeed(process.execPath, ['dist/bin/picket.cjs', ...args], env)).stdout;
+}
 
 afterEach(async () => {
   await lambda.idle();

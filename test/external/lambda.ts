@@ -14,6 +14,9 @@ import { cwd, succeed, tool } from './tools.js';
 const NODE_24 = tool('node24/node_modules/node/bin/node');
 const RUNTIME_CLIENT = tool('ric-4.0.2/node_modules/aws-lambda-ric/index.mjs');
 
+/** The runtime client crashes on a reply that has no type. */
+const AS_JSON = { 'content-type': 'application/json' };
+
 function unpack({ name, zip }) {
   const root = join(cwd, 'tasks', name);
   if (existsSync(root)) return root;
@@ -33,7 +36,7 @@ async function startSandbox(deployed, env) {
     if (action === 'next') return calls.emit('next', response);
     const body = await text(request);
     polling = once(calls, 'next');
-    response.writeHead(202).end('{}');
+    response.writeHead(202, AS_JSON).end('{}');
     calls.emit('end', action === 'error' ? new Error(body) : JSON.parse(body));
   });
   const root = unpack(deployed);
@@ -50,7 +53,9 @@ async function startSandbox(deployed, env) {
     LAMBDA_TASK_ROOT: root,
     _HANDLER: deployed.handler,
   });
-  const died = ended.then(({ stdout, stderr }) => [new Error(`The sandbox ended:\n${stdout}${stderr}`)]);
+  const died = ended.then(({ status, stdout, stderr }) => [
+    new Error(`The sandbox ended (${status}):\n${stdout}${stderr}`),
+  ]);
   return {
     name: deployed.name,
     output,
@@ -61,6 +66,7 @@ async function startSandbox(deployed, env) {
       if (response instanceof Error) return response;
       const replied = once(calls, 'end');
       response.writeHead(200, {
+        ...AS_JSON,
         'lambda-runtime-aws-request-id': randomUUID(),
         'lambda-runtime-deadline-ms': Date.now() + 1000 * deployed.timeoutSeconds,
         'lambda-runtime-invoked-function-arn': `arn:aws:lambda:us-east-1:123456789012:function:${deployed.name}`,
