@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { MAP_BYTES, readBarrier } from '../../lib/formats/geo/barrier.js';
 import { barrierFor, joined } from '../../lib/formats/geo/lines.js';
 import { InputError } from '../../lib/model/input-error.js';
-import { delimited, pieces, workbook } from './support.js';
+import { delimited, pieces, read, workbook } from './support.js';
 
 const GLOBE = { globe: true };
 const PLANE = { globe: false };
@@ -255,4 +255,46 @@ test('no entity is expanded, and a name reaches the terminal as text', async () 
   expect(await refusal(declared(path('&own;')))).toContain('cannot be read at "&own;"');
   const { notices } = await barrier(declared(path(TUPLES, '&far; &#27;[2J')));
   expect(notices[0]).toContain('("&far; \\u001b[2J")');
+});
+
+describe('a map file as the input', () => {
+  const COSTS = { moveCost: 0.1, alpha: 2 };
+  const SITE = {
+    barrier: RING,
+    sensors: [
+      { id: 'a', lon: -3.495, lat: 39.251, battery: 90, radius: 900 },
+      { id: 'b', lon: -3.494, lat: 39.252, battery: 80.5, radius: 950 },
+    ],
+  };
+  const points = SITE.sensors.map(({ id, lon, lat, ...rest }) => feature('Point', [lon, lat], { name: id, ...rest }));
+  const placemarks = SITE.sensors.map(
+    ({ id, lon, lat, battery, radius }) =>
+      `<Placemark><name>${id}</name><ExtendedData><Data name="Battery"><value>${battery}</value></Data>` +
+      `<SchemaData><SimpleData name="radius">${radius}</SimpleData></SchemaData></ExtendedData>` +
+      `<Point><coordinates>${lon},${lat}</coordinates></Point></Placemark>`,
+  );
+  const fence = feature('Polygon', [RING]);
+  const gate = feature('Point', RING[0], { name: 'Gate' });
+
+  test.each([
+    ['GeoJSON', json(collection(...points, gate, fence)), COSTS],
+    ['GeoJSON with its type last', json({ features: [fence, ...points], type: 'FeatureCollection' }), COSTS],
+    ['GeoJSON with the costs on its fence', json(collection(...points, { ...fence, properties: COSTS })), {}],
+    ['a feature on each line', [fence, ...points].map((each) => json(each)).join('\n'), COSTS],
+    ['KML', kml(path(TUPLES) + placemarks.join('')), COSTS],
+    ['KMZ', zip({ 'doc.kml': kml(path(TUPLES) + placemarks.join('')) }), COSTS],
+  ])('is an instance in %s', async (_, content, defaults) => {
+    const { instances } = await read(content, defaults);
+    expect(instances).toEqual((await read(json(SITE), COSTS)).instances);
+    expect(instances[0].sensors).toHaveLength(2);
+  });
+
+  test('is refused if it is only the fence', async () => {
+    await expect(read(KML)).rejects.toThrow('give the fleet first and this file with --barrier');
+  });
+
+  test('is not an instance that merely holds some GeoJSON', async () => {
+    const { instances } = await read(json({ outline: collection(fence), ...SITE }), COSTS);
+    expect(instances).toEqual((await read(json(SITE), COSTS)).instances);
+  });
 });

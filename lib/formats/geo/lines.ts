@@ -4,7 +4,6 @@ import { SharedBarrier } from '../../model/barrier.js';
 import { InputError } from '../../model/input-error.js';
 import type { Point } from '../../model/site.js';
 import { convert, unitNamed } from '../../model/units.js';
-import type { Notice } from '../context.js';
 
 type Line = Point[];
 
@@ -33,7 +32,7 @@ const shared = new WeakMap<Reading, Map<string | undefined, SharedBarrier>>();
 export function barrierFor(
   file: BarrierFile,
   sensors: { globe: boolean; lengthUnit?: string },
-  notice: Notice,
+  notice: (text: string) => void,
 ): SharedBarrier {
   const reading = sensors.globe ? file.globe : file.plane;
   if (typeof reading === 'string') throw new InputError(reading);
