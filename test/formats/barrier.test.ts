@@ -92,6 +92,17 @@ describe('one ring is the same barrier as', () => {
       'a table with latitude first': delimited([['Latitude', 'Longitude'], ...RING.map((at) => at.toReversed())], '\t'),
       'a table with a title and decimal commas': `Fence\n\n${delimited([['lon', 'lat'], ...RING], ';').replaceAll('.', ',')}`,
       "GDAL's table of X and Y": delimited([['X', 'Y'], ...RING]),
+      'a table with units and a total': delimited([
+        ['id', 'lon', 'lat'],
+        ['', 'deg', 'deg'],
+        ...RING.map((at) => ['p', ...at]),
+        ['Total', 1, 2],
+      ]),
+      'a table that counts degrees west': delimited([
+        ['Longitude (W)', 'Latitude (N)'],
+        ...RING.map(([lon, lat]) => [-lon, lat]),
+      ]),
+      'GeoJSON in a code fence': `\`\`\`geojson\n${json(feature('LineString', RING))}\n\`\`\`\n`,
       'a workbook': workbook({ Notes: [['Surveyed in May']], Fence: [['lon', 'lat'], ...RING] }),
       'a WKT column': `WKT,name\n"POLYGON ((${WKT}))",Fence\n`,
       'WKT with altitudes': `id;geometry\n1;MULTILINESTRING Z ((${spelt(RING, (at) => `${at.join(' ')} 9`, ',')}))\n`,
@@ -133,7 +144,7 @@ describe('pieces', () => {
   });
 
   test('of a table are told apart by a column', async () => {
-    const { lines } = await barrier('line,x,y\nA,0,0\n,10,0\nB,0,5\n,10,5\n', PLANE);
+    const { lines } = await barrier('line,x,y\nA,0,0\n,10,0\nB,0,5\nb,10,5\n', PLANE);
     expect(lines.map((line) => line.join(' '))).toEqual(['0,0 10,0', '0,5 10,5']);
   });
 
@@ -188,11 +199,14 @@ describe('in the plane', () => {
     expect(await refusal('x,y\n0,0\n80,0\n80,60\n')).toContain('look like x and y in a plane');
   });
 
-  test("a table's unit is converted to the sensors'", async () => {
-    const { lines, notices } = await barrier('x (km),y (km)\n0,0\n1.5,2\n', { globe: false, lengthUnit: 'm' });
-    expect(lines.flat(2)).toEqual([0, 0, 1500, 2000]);
-    expect(notices).toContain('Converted the barrier from km to m.');
-  });
+  test.each(['x (km),y (km)\n0,0\n1.5,2\n', 'x,y\nkm,m\n0,0\n1.5,2000\n', 'x,y\n0 km,0 km\n1500 m,2 km\n'])(
+    "the units of %j are converted to the sensors'",
+    async (table) => {
+      const { lines, notices } = await barrier(table, { globe: false, lengthUnit: 'm' });
+      expect(lines.flat(2)).toEqual([0, 0, 1500, 2000]);
+      expect(notices).toContain('Converted the barrier from km to m.');
+    },
+  );
 });
 
 describe('a refusal names the cause and the mend', () => {
@@ -212,6 +226,11 @@ describe('a refusal names the cause and the mend', () => {
     ['a GPX point with no lat', '<gpx><rte><rtept lon="1"/></rte></gpx>', /route 1: lat of point 1 is missing/],
     ['a blank cell', 'lon,lat\n1,2\n3,\n', /line 3: lat is missing/],
     ['rows out of order', 'vertex,lon,lat\n1,0,0\n3,0,1\n2,1,1\n', /line 4: .*Sort the rows/],
+    [
+      "a slip in a line's name",
+      'line,lon,lat\nNorth,0,0\nNroth,0,1\nNorth,1,1\n',
+      /line 3 \("Nroth"\) is the only vertex/,
+    ],
     ['a fleet', 'lon,lat,battery\n1,2,3\n', /it is a fleet/],
     ['WKT without quotes', `name,WKT\nA,LINESTRING (${WKT})\n`, /line 2.*quotes/],
     ['KML that is cut short', KML.slice(0, -40), /cut short/],

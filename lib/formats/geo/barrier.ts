@@ -103,7 +103,7 @@ function drawBareWkt(drawing: Drawing, text: string): void {
 async function draw(file: Opened, context: ReadContext): Promise<Drawing> {
   const drawing = new Drawing();
   const own = {
-    defaults: { decimal: context.defaults.decimal },
+    defaults: { decimal: context.defaults.decimal, hidden: context.defaults.hidden },
     notice: (text: string) => void drawing.notices.add(text),
   };
   if (file.form === 'gis') throw new InputError(`This is a ${file.name}, which picket does not read. ${CONVERT}`);
@@ -119,6 +119,7 @@ async function draw(file: Opened, context: ReadContext): Promise<Drawing> {
       );
     return drawing;
   }
+  if (file.sample.trim() === '') throw new InputError('The file is empty. Give GeoJSON, KML, KMZ, GPX or a table.');
   const text = budget()(file.text);
   if (file.form === 'text' && !BARE_WKT.test(file.sample) && !file.sample.startsWith('\x1e')) {
     await drawTable(drawing, await tableRows({ ...file, text }, own, VERTICES), own);

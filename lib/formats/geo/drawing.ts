@@ -23,7 +23,7 @@ const SNAP_DEGREES = 2e-7;
 /** In the plane, ends meet within this part of the drawing's width. */
 const SNAP_PART = 1e-6;
 /** A fence that is drawn a side at a time has each vertex twice. */
-const MOST_DRAWN = 2 * LIMITS.barrierVertices;
+export const MOST_DRAWN = 2 * LIMITS.barrierVertices;
 /** Ends a message. `about` puts in the file's name. */
 export const CONVERT = 'Convert it with GDAL: ogr2ogr -t_srs EPSG:4326 barrier.geojson FILE';
 

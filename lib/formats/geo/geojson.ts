@@ -133,9 +133,9 @@ function add(drawing: Drawing, value: unknown, feature: Feature, depth: number):
   }
 }
 
-/** One value, or one on each line as in a GeoJSON sequence. */
+/** One value, or one on each line as in a GeoJSON sequence. Text pasted from a chat keeps its code fence. */
 function parsed(given: string): unknown {
-  const text = given.replaceAll('\x1e', '');
+  const text = given.replaceAll('\x1e', '').replace(/^```.*/gm, '');
   if (!/^\s*\{.*\} *\n\s*\{/.test(text)) return parseExcerpt({ text, line: 1 });
   const values: unknown[] = [];
   for (let [start, line] = [0, 1]; start < text.length; line++) {
