@@ -130,10 +130,15 @@ export function cancel(name: string, flags: RunFlags): Promise<void> {
     lines.push(
       stopped.length === 0
         ? `Run ${first.run} of ${labelOf(first.key)} had already ended.`
-        : 'Each open instance keeps its best deployment so far, or ends as failed. "picket retry" goes on from there.',
+        : 'Each open instance keeps its best deployment so far, or ends as failed. ' +
+            `${waits(flags) ? '' : '"picket fetch --wait" gets them, and '}"picket retry" goes on from there.`,
     );
     for (const key of await scheduledKeys(store, name)) {
       note(`${key} is still on the schedule. "picket schedule remove" takes it off.`);
+    }
+    if (waits(flags)) {
+      for (const line of lines) note(line);
+      return collect(store, first, await follow(store, first), flags);
     }
     const runs = stopped.map(({ run }) => run);
     await say(flags, { name: nameOf(first.key), run: first.run, cancelled: runs.length > 0, runs }, lines.join('\n'));

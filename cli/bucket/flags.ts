@@ -49,12 +49,12 @@ export function addResultFlags(command: Command): Command {
     .option('--json', 'print the result lines instead of a table');
 }
 
-/** Adds the flags of a command that starts a run in a bucket. */
-export function addWaitFlags(command: Command): Command {
+/** Adds the flags of a command that starts or stops a run in a bucket. `fields` are those that it prints as JSON. */
+export function addWaitFlags(command: Command, fields = '"name", "run"'): Command {
   return command
     .option('--wait', 'wait for the run, then fetch its files and print its results')
     .option('--out <dir>', 'where to leave those files; implies --wait (default: picket-results/<name>)')
-    .option('--json', 'print {"name", "run"}, or with --wait the result lines');
+    .option('--json', `print {${fields}}, or with --wait the result lines`);
 }
 
 export function positiveNumber(text: string): number {

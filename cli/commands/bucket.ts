@@ -70,8 +70,8 @@ function retry(program: Command): void {
 
 function cancel(program: Command): void {
   const command = program.command('cancel').description("stop a name's open runs, keeping the best deployments so far");
-  addBucketFlags(addRunName(command).option('--json', 'print {"name", "run", "cancelled", "runs"}'));
-  addExamples(command, 'picket cancel fleet.json --bucket my-bucket');
+  addBucketFlags(addWaitFlags(addRunName(command), '"name", "run", "cancelled", "runs"'));
+  addExamples(command, 'picket cancel fleet.json --wait --bucket my-bucket');
   command.action(async (name: string, flags: RunFlags) => (await actions()).cancel(name, flags));
 }
 

@@ -85,12 +85,12 @@ function answer(
   }
 }
 
-/** The hard instances that are still open. An easy one is not worth a write of status.json each round. */
+/** The hard instances that are open or were stopped. An easy one is not worth a write of status.json each round. */
 function searches(at: Round, entries: Entry[], merged: Merged[]): Search[] {
   const found: Search[] = [];
-  for (const [i, { open, bracket }] of merged.entries()) {
+  for (const [i, { open, stopped, bracket }] of merged.entries()) {
     const { id, problem } = entries[i];
-    if (!open || bracket === undefined || problem === null || !estimateWork(problem).hard) continue;
+    if (!(open || stopped) || bracket === undefined || problem === null || !estimateWork(problem).hard) continue;
     const { lower: lifetime, upper: upperBound } = bracket;
     const gap = lifetime > 0 ? (upperBound - lifetime) / lifetime : null;
     const search = {
@@ -134,9 +134,10 @@ async function decide(context: Metered, at: Round, writer: string): Promise<Verd
   const state = { writer, strikes: previous?.strikes ?? 0, probeJobs: (previous?.probeJobs ?? 0) + reports.length };
   const handOver = { s3Writes: at.probes > 1 ? 1 : 0, sqsRequests: 1 };
   const before = totalUsage(previous?.usage ?? {}, handOver, ...reports.map((report) => report.usage));
+  const searching = searches(at, entries, merged);
   if (at.round < maxRounds(context) && merged.some((instance) => instance.open)) {
     const usage = totalUsage(before, context.used({ s3Writes: 1, sqsRequests: sendRequests(at.probes) }));
-    return { ...state, next: 'probe', searching: searches(at, entries, merged), slots, usage };
+    return { ...state, next: 'probe', searching, slots, usage };
   }
   const answers =
     unmade?.map(({ id, error }) => unanswered(id, 'failed', error)) ??
@@ -147,7 +148,8 @@ async function decide(context: Metered, at: Round, writer: string): Promise<Verd
   // Only a retry reads these slots, and only of a shard that it has work in. What failed by a fault starts afresh.
   const resumed = (slot: Slot, i: number): Slot => (answers[i].status === 'failed' && !merged[i].stopped ? {} : slot);
   const kept = written.digest.counts.failed + stopped > 0 ? slots.map(resumed) : [];
-  return { ...state, next: 'finish', ...written, pack: at.pack, probes: at.probes, stopped, slots: kept, usage };
+  const forRetry = { pack: at.pack, probes: at.probes, stopped, slots: kept, searching: stopped > 0 ? searching : [] };
+  return { ...state, next: 'finish', ...written, ...forRetry, usage };
 }
 
 /** Intersects a round's brackets and calls the next round or writes the answers; at the end, assembles the run. */

@@ -15,7 +15,7 @@ const SEARCH_SHARE = 0.6;
 
 /** Searches each open instance in turn, until the job's time is up. Those it does not reach wait for the next round. */
 function searchAll(context: Context, message: ProbeMessage, problems: (Problem | null)[], known: Slot[]): Slot[] {
-  const { now, deadline, settings } = context;
+  const { now, stop, deadline, settings } = context;
   const start = now();
   const turnSeconds = Math.min(settings.turnSeconds, (SEARCH_SHARE * (deadline - start)) / 1000);
   let searched = 0;
@@ -30,7 +30,8 @@ function searchAll(context: Context, message: ProbeMessage, problems: (Problem |
       searched++;
       const maxSeconds = turnSeconds - spent;
       const narrowSeconds = Math.max(0, Math.min(maxSeconds, (problem.probeSeconds ?? Infinity) - spent));
-      return { bracket: search(problem, bracket, { index: message.probe, count, narrowSeconds, maxSeconds, now }) };
+      const turn = { index: message.probe, count, narrowSeconds, maxSeconds, now, stop };
+      return { bracket: search(problem, bracket, turn) };
     } catch (error) {
       return { error: solverFault(context, message.at, i, error) };
     }

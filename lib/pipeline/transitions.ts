@@ -50,9 +50,11 @@ async function claim(store: Store, key: string, writer: string): Promise<boolean
 
 export async function afterPlan(context: Context, record: RunRecord, plan: RunPlan | Rejection): Promise<void> {
   if ('error' in plan) return rejectRun(context, record, plan);
-  const { instances, flags, notices, shards } = plan;
+  const { instances, flags, notices, searching, shards } = plan;
   await advanceStatus(context.store, record.input.key, record.run, context.now(), (status) =>
-    status.instances === null ? { instances, flags, notices, finished: instances - instancesIn(shards) } : null,
+    status.instances === null
+      ? { instances, flags, notices, searching, finished: instances - instancesIn(shards) }
+      : null,
   );
   if (shards.length === 0) return requestAssembly(context, record.run);
   await context.queues.send('probe', firstRounds(record.run, plan).flatMap(probeMessages));

@@ -54,7 +54,7 @@ test('a cancelled run ends failed, and a retry finishes it', async () => {
   expect(await onHeld('fetch')).toMatchObject({ status: 2, stderr: expect.stringContaining('add --wait') });
   expect(JSON.parse((await onHeld('cancel')).stdout).cancelled).toBe(true);
   probes.open();
-  const cancelled = await onHeld('fetch', '--wait');
+  const cancelled = await onHeld('cancel', '--wait');
   expect([cancelled.status, JSON.parse(cancelled.stdout).status]).toEqual([1, 'failed']);
   const retried = await onHeld('retry', '--wait');
   expect([retried.status, JSON.parse(retried.stdout).status]).toEqual([0, 'optimal']);

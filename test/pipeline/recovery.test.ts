@@ -279,7 +279,10 @@ describe('a cancel', () => {
     expect(stopped.upperBound).toBeLessThanOrEqual(shown.upperBound);
 
     cloud.onCall = () => false;
-    const [{ brackets = [] }] = resultsOf(cloud, await finish(cloud, retryRun(cloud.store, ref)));
+    const retry = await retryRun(cloud.store, ref);
+    await cloud.runUntil(() => statusOf(cloud, retry)?.instances === 1, HOUR);
+    expect(statusOf(cloud, retry).searching).toMatchObject([{ id: 'hard', upperBound: stopped.upperBound }]);
+    const [{ brackets = [] }] = resultsOf(cloud, await finish(cloud, retry));
     expect(brackets.length).toBeGreaterThan(stopped.brackets?.length ?? Infinity);
     expect(brackets.slice(0, stopped.brackets?.length)).toEqual(stopped.brackets);
   });

@@ -60,6 +60,14 @@ describe('a sweep in the inbox', () => {
     checkDone(cloud, await finish(cloud, retryRun(cloud.store, ref)), await solveFile(text));
   });
 
+  it('records the flags that its stored batch brought along', async () => {
+    const cloud = new SimCloud();
+    await cloud.store.put('fleets/a.csv', Buffer.from('x,battery\n5,9\n'), { metadata: { length: '20' } });
+    const text = JSON.stringify({ sweep: { from: 'fleets/a.csv', alpha: [1, 2] } });
+    const status = await finish(cloud, upload(cloud, 'a.json', text, { 'move-cost': '0.5' }));
+    expect(status.flags).toEqual({ length: 20, moveCost: 0.5 });
+  });
+
   it.each([
     ['fleets/missing.csv', /not in the bucket/],
     ['work/recovery/cursor', /not under fleets\/ or inbox\//],

@@ -10,6 +10,7 @@ import { create, mustRead, read } from '../storage/objects.js';
 import { encodePack, type Output } from '../storage/pack.js';
 import type { Finish, PlannedShard, Rejection, RunPlan, RunRecord, Verdict } from '../storage/records.js';
 import { inputOf } from '../storage/runs.js';
+import { MAX_SEARCHES, type Search } from '../storage/status.js';
 import { finishedShards } from '../transitions.js';
 import { chooseProbes, Planner, refusalOf } from './planner.js';
 import { type Source, SourceReader } from './source.js';
@@ -116,11 +117,13 @@ export async function planRetry(context: Metered, run: string, old: string, star
   const plan = await read<RunPlan>(store, keys.plan(old));
   if (plan === null || started - plan.since > RETRY_DAYS * DAY_MS) return null;
   const fresh = { writer, strikes: 0, probeJobs: 0, usage: totalUsage() };
+  const resumed: Search[] = [];
   const planned = await mapAll(await finishedShards(store, old), async (shard): Promise<PlannedShard[]> => {
     const verdict = await mustRead<Verdict & Finish>(store, keys.verdict(shard));
     const at = { ...shard, run, round: 0 };
     if (verdict.digest.counts.failed > 0 || verdict.stopped) {
       await create(store, keys.verdict(at), { ...fresh, next: 'probe', slots: verdict.slots } satisfies Verdict);
+      resumed.push(...(verdict.searching ?? []));
       return [{ first: at.first, end: at.end, probes: verdict.probes, retry: verdict.pack }];
     }
     await create(store, keys.verdict(at), { ...verdict, ...fresh });
@@ -128,5 +131,12 @@ export async function planRetry(context: Metered, run: string, old: string, star
     return [];
   });
   const shards = planned.flat();
-  return { ...plan, writer, shards, usage: ingestUsage(context, shards) };
+  const searching = resumed.sort((a, b) => a.index - b.index).slice(0, MAX_SEARCHES);
+  return {
+    ...plan,
+    writer,
+    shards,
+    searching: searching.length > 0 ? searching : undefined,
+    usage: ingestUsage(context, shards),
+  };
 }

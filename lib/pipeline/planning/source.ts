@@ -33,6 +33,11 @@ function mayPassLimit(start: Uint8Array | undefined, size: number): boolean {
   return sample.startsWith('\x1f\x8b') || (2 * instances * size) / sample.length > LIMITS.instancesPerRun;
 }
 
+function notStored(subject: string, key: string): InputError {
+  const how = key.startsWith(PREFIXES.fleets) ? ', with `picket submit FILE --name KEY`' : '';
+  return new InputError(`${subject}, which is not in the bucket. Upload it first${how}.`);
+}
+
 /** A run's instances, and how their answers are to be written. */
 export type Source = Output & ({ entries: AsyncIterable<Entry>; sweep?: SweepSource } | Generated);
 type Generated = { generated: GeneratedSweep; sweep: SweepSource };
@@ -111,7 +116,7 @@ export class SourceReader {
       throw new InputError(`${subject}, which is not under fleets/ or inbox/. Store the batch there and give its key.`);
     }
     const current = await this.store.head(from);
-    if (current === null) throw new InputError(`${subject}, which is not in the bucket. Upload it first.`);
+    if (current === null) throw notStored(subject, from);
     await create(this.store, keys.fleet(this.run), inputOf(from, current));
     const pinned = await mustRead<Input>(this.store, keys.fleet(this.run));
     const object = await this.get(from, pinned.version);
@@ -119,7 +124,9 @@ export class SourceReader {
     if (object === null || inputOf(from, object).fingerprint !== pinned.fingerprint) {
       throw new InputError(`${subject}, which changed while it was being read. Run \`picket retry\`.`);
     }
-    const content = await this.parse(from, object, { ...defaults, ...fromMetadata(object.metadata) });
+    const own = fromMetadata(object.metadata);
+    this.flags = { ...this.flags, ...own };
+    const content = await this.parse(from, object, { ...defaults, ...own });
     if (content.kind === 'sweep') throw new InputError(`${subject}, which is itself a sweep. Name a batch.`);
     return content.entries;
   }

@@ -43,6 +43,8 @@ export interface RunPlan extends Commit {
   flags?: InstanceDefaults;
   barrier?: BarrierCopy;
   notices: string[];
+  /** For a retry: some of the searches that it takes up. */
+  searching?: Search[];
   /** When the oldest file that this run relies on was written. */
   since: number;
   usage: Usage;
@@ -89,6 +91,8 @@ export interface Finish {
   probes: number;
   /** How many results are `feasible` only because a cancel stopped their search. */
   stopped?: number;
+  /** Where the hard ones among those stand. */
+  searching?: Search[];
 }
 
 export type Next =
