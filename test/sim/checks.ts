@@ -46,6 +46,7 @@ function checkResult(result: Result, { entry, answer }: Expected): void {
   const where = `instance ${entry.id}: ${JSON.stringify({ ...result, sensors: undefined })}`;
   assert.equal(result.status, answer.status, where);
   assert.equal(result.error, answer.error, where);
+  assert.equal('certificate' in result, answer.certificate !== undefined, where);
   if (entry.problem === null) return;
   const [found, wanted] = [result.lifetime ?? NaN, answer.lifetime ?? NaN];
   const slack = (answer.tolerance ?? 0) * Math.min(found, wanted) * (1 + 1e-6);

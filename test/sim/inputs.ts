@@ -42,8 +42,8 @@ export function jsonLines(instances: object[]): string {
 }
 
 function searchOptions(dice: Dice): object {
-  const probes = dice.pick([undefined, 1, 2, 3]);
-  return dice.chance(0.25) ? { probes, probeSeconds: 0, tolerance: dice.pick([1e-2, 1e-4, 1e-9]) } : { probes };
+  const options = { probes: dice.pick([undefined, 1, 2, 3]), certify: dice.chance(0.1) || undefined };
+  return dice.chance(0.25) ? { ...options, probeSeconds: 0, tolerance: dice.pick([1e-2, 1e-4, 1e-9]) } : options;
 }
 
 export function batch(dice: Dice): string {
@@ -63,6 +63,7 @@ export function batch(dice: Dice): string {
   );
   // The fewest sensors that count as hard, so that witnesses pass between rounds and the search still ends exactly.
   if (dice.chance(0.03)) instances.unshift(instance(dice, 'hard', { ...options, order: 'free', timeLimit: 600 }, 13));
+  if (dice.chance(0.15)) instances.push(site(dice, 'site', { ...options, tolerance: 1e-4 }));
   return jsonLines(instances);
 }
 
