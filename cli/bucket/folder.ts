@@ -67,7 +67,7 @@ export function recordedRun(results: string): { defaults: InstanceDefaults; noti
     const known = Object.entries(isRecord(flags) ? flags : {}).filter(([key]) => DEFAULT_NAMES.some((n) => n === key));
     const defaults = fromMetadata(toMetadata(Object.fromEntries(known)));
     const copy = files.find((name) => name.startsWith(BARRIER_FILE));
-    if (copy !== undefined) Object.assign(defaults, { barrier: join(folder, copy) });
+    if (copy !== undefined) defaults.barrier = join(folder, copy);
     return { defaults, notices };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;

@@ -12,12 +12,10 @@ import { isRecord, shown } from '../../lib/model/text.js';
 import { keyFor, putInput, type RunRef, scheduleSweep, submit } from '../../lib/pipeline/client.js';
 import type { Store } from '../../lib/pipeline/ports.js';
 import { MAX_SPEC_BYTES } from '../../lib/pipeline/settings.js';
-import { PREFIXES } from '../../lib/pipeline/storage/keys.js';
+import { fleetKey, MAX_KEY_BYTES, PREFIXES } from '../../lib/pipeline/storage/keys.js';
 import { exists } from '../../lib/pipeline/storage/objects.js';
 import { fileBytes, fileError } from '../batch/files.js';
 import { note } from '../terminal/output.js';
-
-export { checkWritable, defaultFolder } from './folder.js';
 
 export function uploadName(file: string): string {
   return file === '-' ? 'stdin' : basename(file);
@@ -56,9 +54,7 @@ export interface Submission {
   body?: Uint8Array;
 }
 
-/** A sweep's spec, and the fields of it that name other files. */
 type Spec = { sweep: Record<string, unknown>; every?: unknown };
-const NAMED_FILES = ['from', 'barrier'] as const;
 
 /** Stores a file in a folder named for its content, so that no later upload changes it under a run. Returns its key. */
 async function storeByContent(store: Store, path: string): Promise<string> {
@@ -70,10 +66,14 @@ async function storeByContent(store: Store, path: string): Promise<string> {
 }
 
 /** The flags with `barrier` as a key: that of the file on disk, once uploaded, or else one that the bucket has. */
-async function storeBarrier(store: Store, defaults: InstanceDefaults & { barrier?: string }): Promise<typeof defaults> {
+async function storeBarrier(store: Store, defaults: InstanceDefaults): Promise<InstanceDefaults> {
   const { barrier } = defaults;
   if (barrier === undefined) return defaults;
-  if (!existsSync(barrier) && barrier.startsWith(PREFIXES.fleets) && (await exists(store, barrier))) return defaults;
+  const key = fleetKey(barrier);
+  if (!existsSync(barrier) && (await isStored(store, key))) {
+    if (key !== barrier) note(`There is no file ${shown(barrier)} here. Using the bucket's ${shown(key)}.`);
+    return { ...defaults, barrier: key };
+  }
   if (barrier === '-' || (await stat(barrier).catch(() => null))?.isFIFO()) {
     throw new InputError('--barrier cannot be a pipe when it goes to a bucket. Save it as a file, and name that.');
   }
@@ -91,26 +91,25 @@ async function specIn(bytes: Uint8Array, defaults: InstanceDefaults): Promise<Sp
     : null;
 }
 
-/** Has `keyOf` find a key for each file that a spec names, and writes the spec anew if one differs from its name. */
-async function withKeys(
+/** Has `keyOf` find a key for the batch that a spec names, and writes the spec anew if that differs from the name. */
+async function withKey(
   file: string,
   bytes: Uint8Array,
   spec: Spec,
-  keyOf: (field: string, named: string, path: string | undefined) => Promise<string>,
+  keyOf: (named: string, path: string | undefined) => Promise<string>,
 ): Promise<Uint8Array> {
+  const named = spec.sweep.from;
+  if (typeof named !== 'string' || named === '') return bytes;
   const { findBeside } = await import('../batch/input.js');
-  const sweep = { ...spec.sweep };
-  for (const field of NAMED_FILES) {
-    const named = sweep[field];
-    if (typeof named === 'string' && named !== '') sweep[field] = await keyOf(field, named, findBeside(file, named));
-  }
-  if (NAMED_FILES.every((field) => sweep[field] === spec.sweep[field])) return bytes;
+  const sweep = { ...spec.sweep, from: await keyOf(named, findBeside(file, named)) };
+  if (sweep.from === named) return bytes;
   // A valid spec holds Infinity only as a cost of movement, and JSON would turn it into null.
   return Buffer.from(JSON.stringify({ ...spec, sweep }, (_, value) => (value === Infinity ? 'static' : value)));
 }
 
 async function isStored(store: Store, key: string): Promise<boolean> {
-  return (key.startsWith(PREFIXES.fleets) || key.startsWith(PREFIXES.inbox)) && exists(store, key);
+  const isInput = key.startsWith(PREFIXES.fleets) || key.startsWith(PREFIXES.inbox);
+  return isInput && Buffer.byteLength(key) <= MAX_KEY_BYTES && exists(store, key);
 }
 
 /**
@@ -124,7 +123,7 @@ export async function submitFile(store: Store, given: Submission): Promise<RunRe
   if (!(body instanceof Uint8Array) && stats?.isFile() && stats.size <= MAX_SPEC_BYTES) body = await buffer(body);
   const spec = body instanceof Uint8Array ? await specIn(body, defaults) : null;
   if (spec !== null) {
-    body = await withKeys(file, body as Uint8Array, spec, async (_, named, path) => {
+    body = await withKey(file, body as Uint8Array, spec, async (named, path) => {
       if (path === undefined) return named;
       if (!(await isStored(store, named))) return storeByContent(store, path);
       note(`Using the bucket's ${shown(named)}, and not ${path}.`);
@@ -142,7 +141,7 @@ export async function storeFleet(store: Store, key: string, { file, defaults = {
 }
 
 /**
- * Puts a spec on the schedule, with the files on disk that it names. These get keys that stay the same, so that
+ * Puts a spec on the schedule, with the batch on disk that it names. That gets a key which stays the same, so that
  * storing a newer fleet there changes the runs that follow.
  */
 export async function scheduleFile(store: Store, given: Submission): Promise<RunRef & { periodSeconds: number }> {
@@ -151,11 +150,11 @@ export async function scheduleFile(store: Store, given: Submission): Promise<Run
   const written = await buffer(await uploadBody(file));
   const periodSeconds = await periodOf(written, defaults);
   const spec = await specIn(written, defaults);
-  const keyOf = async (field: string, named: string, path: string | undefined): Promise<string> => {
+  const keyOf = async (named: string, path: string | undefined): Promise<string> => {
     if ((path === undefined || named.startsWith(PREFIXES.inbox)) && (await isStored(store, named))) return named;
     if (path === undefined) {
       throw new InputError(
-        `sweep.${field} names ${shown(named)}, which is neither beside the spec nor in the bucket. Check the name.`,
+        `sweep.from names ${shown(named)}, which is neither beside the spec nor in the bucket. Check the name.`,
       );
     }
     const key = named.startsWith(PREFIXES.fleets) ? named : `${PREFIXES.fleets}${name}/${basename(path)}`;
@@ -164,6 +163,6 @@ export async function scheduleFile(store: Store, given: Submission): Promise<Run
     return key;
   };
   const metadata = toMetadata(await storeBarrier(store, defaults));
-  const bytes = spec === null ? written : await withKeys(file, written, spec, keyOf);
+  const bytes = spec === null ? written : await withKey(file, written, spec, keyOf);
   return { ...(await scheduleSweep(store, name, { bytes, periodSeconds }, metadata)), periodSeconds };
 }

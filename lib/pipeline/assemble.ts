@@ -1,6 +1,7 @@
 import { DEPLOYMENTS_HEADER, summaryHeader } from '../formats/results/write.js';
 import { type Digest, mergeDigest, newDigest } from '../report/digest.js';
 import type { ReportInput } from '../report/render.js';
+import type { Sweep } from '../sweeps/sweep.js';
 import { dollars, type Metered, TARIFF, totalUsage, type Usage } from './billing.js';
 import { mapAhead, mapAll, REQUESTS_AT_ONCE } from './parallel.js';
 import type { Monitor, Store } from './ports.js';
@@ -101,7 +102,8 @@ async function* firstColumns(chunks: AsyncIterable<Uint8Array>, count: number): 
 }
 
 /** The files to which the shards have added their lines. */
-async function lineFiles(store: Store, texts: ShardText[]): Promise<RunFile[]> {
+async function lineFiles(store: Store, texts: ShardText[], sweep?: Sweep): Promise<RunFile[]> {
+  const extra = sweep && (await import('../sweeps/csv.js')).summaryColumns(sweep);
   // Rows of version 1 cannot be filled in, so the later ones are cut to match.
   const isWide = texts.every((text) => text.wide);
   const table = (name: string, section: number, header: string, firstVersionColumns: number): RunFile => {
@@ -110,7 +112,7 @@ async function lineFiles(store: Store, texts: ShardText[]): Promise<RunFile[]> {
   };
   const files = [
     { name: 'results.jsonl', type: 'application/x-ndjson', body: () => joined(store, texts, 0, {}) },
-    table('summary.csv', 1, summaryHeader(), 10),
+    table('summary.csv', 1, summaryHeader(extra), 10),
     table('deployments.csv', 2, DEPLOYMENTS_HEADER, 5),
   ];
   if (!texts.some(({ lengths }) => lengths.length > files.length)) return files;
@@ -137,7 +139,7 @@ function textFile(name: string, type: string, texts: () => Iterable<string>): Ru
 
 /** The files made from the digest. Their code is loaded only here, by the one invocation of a run that needs it. */
 async function digestFiles(monitor: Monitor, input: ReportInput): Promise<RunFile[]> {
-  const { renderReport } = await import('../report/render.js');
+  const { renderReport, sweepCharts } = await import('../report/render.js');
   const { name, digest, sweep } = input;
   // The results matter more than their pictures.
   const drawn = <T>(draw: (input: ReportInput) => T, otherwise: T): T => {
@@ -151,7 +153,8 @@ async function digestFiles(monitor: Monitor, input: ReportInput): Promise<RunFil
   const report = textFile('report.html', 'text/html; charset=utf-8', () => [drawn(renderReport, NO_REPORT)]);
   if (sweep === undefined) return [report];
   const { sweepCsv } = await import('../sweeps/csv.js');
-  return [textFile('sweep.csv', CSV_TYPE, () => sweepCsv(sweep, digest.tally)), report];
+  const charts = drawn(sweepCharts, []).map((chart) => textFile(chart.name, 'image/svg+xml', () => [chart.svg]));
+  return [textFile('sweep.csv', CSV_TYPE, () => sweepCsv(sweep, digest.tally)), report, ...charts];
 }
 
 /** Joins the shards' texts into the run's files, and only then says `done`. A second try keeps the files of the first. */
@@ -163,8 +166,8 @@ export async function assemble(context: Metered, run: string): Promise<void> {
   const { texts, digest, usage, rounds, probeJobs, stopped } = await gather(store, run, plan);
   const sweep = await loadSweep(plan.sweep);
   const files = [
-    ...(await lineFiles(store, texts)),
-    ...(await digestFiles(monitor, { name: nameOf(record.input.key), digest, sweep })),
+    ...(await lineFiles(store, texts, sweep)),
+    ...(await digestFiles(monitor, { name: nameOf(record.input.key), digest, sweep, notices: plan.notices })),
     ...(plan.barrier === undefined ? [] : [barrierFile(store, plan.barrier)]),
   ];
   await mapAll(files, async ({ name, type, body }) => {

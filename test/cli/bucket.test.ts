@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
 import { locate } from '../../cli/bucket/connect.js';
@@ -44,6 +44,46 @@ test('an unsigned upload is a run like any other', async () => {
   expect((await picket('fetch', 'plain', '--wait')).stdout).toMatch(/optimal +7 /);
 });
 
+test('the same file is a new run each time, and a rejected one clears the folder of the last', async () => {
+  const spec = { sweep: { from: 'fleets/late.jsonl', alpha: [1, 2] } };
+  writeFileSync(join(cwd, 'late.json'), JSON.stringify(spec));
+  const send = () => picket('submit', 'late.json', '--out', 'late');
+  expect(await send()).toMatchObject({ status: 2, stderr: expect.stringContaining('not in the bucket') });
+  expect((await picket('submit', 'fleet.jsonl', '--name', 'fleets/late.jsonl')).stdout).toContain('starts no run');
+  expect((await send()).stdout).toContain('4 optimal');
+  writeFileSync(join(cwd, 'late/notes.txt'), 'mine');
+  writeFileSync(join(cwd, 'late.json'), '');
+  expect((await send()).status).toBe(2);
+  expect(readdirSync(join(cwd, 'late')).sort()).toEqual(['notes.txt', 'status.json']);
+});
+
+test("a run's folder records its flags and its barrier, so that verify needs neither", async () => {
+  writeFileSync(join(cwd, 'yard.csv'), 'x,y,battery\n10,5,100\n70,-5,90\n');
+  writeFileSync(join(cwd, 'wall.csv'), 'x,y\n0,0\n50,0\n80,20\n');
+  const flags = ['--barrier', 'wall.csv', '--move-cost', '0.5', '--alpha', '2'];
+  expect((await picket('submit', 'yard.csv', ...flags, '--out', 'yard')).stdout).toContain('1 optimal');
+  writeFileSync(join(cwd, 'wall.csv'), 'x,y\n0,0\n500,0\n');
+  expect(await picket('verify', 'yard.csv', 'yard')).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('1 verified'),
+  });
+});
+
+test('a sweep is scheduled with its fleet, told from its one-off run, listed and removed', async () => {
+  mkdirSync(join(cwd, 'specs'));
+  writeFileSync(join(cwd, 'specs/north.jsonl'), jsonLines([lasting(5)]));
+  writeFileSync(join(cwd, 'specs/daily.json'), JSON.stringify({ sweep: { from: 'north.jsonl' }, every: '1 day' }));
+  expect((await picket('submit', 'specs/daily.json')).stderr).toContain('picket schedule add');
+  writeFileSync(join(cwd, 'specs/north.jsonl'), jsonLines([lasting(6)]));
+  const added = await picket('schedule', 'add', 'specs/daily.json', '--wait', '--json');
+  expect(added.stderr).toContain('Stored specs/north.jsonl as fleets/daily.json/north.jsonl');
+  expectLifetimes(linesOf(added.stdout), [6]);
+  expect((await picket('status')).stdout).toMatch(/^daily\.json +\w+.*^sweeps\/daily\.json +done/ms);
+  const listed = JSON.parse((await picket('schedule', 'list', '--json')).stdout);
+  expect(listed).toMatchObject({ name: 'daily.json', periodSeconds: 86_400, latest: { state: 'done' } });
+  expect((await picket('schedule', 'remove', 'daily.json')).stdout).toContain('off the schedule');
+});
+
 test('a cancelled run ends failed, and a retry finishes it', async () => {
   const probes = gate();
   const invoker = intercepting(async ({ name }, go) => (name === 'probe' ? probes.opened.then(go) : go()));
@@ -62,6 +102,8 @@ test('a cancelled run ends failed, and a retry finishes it', async () => {
 
 test.each([
   [['fetch', 'absent'], 'no run of'],
+  [['schedule', 'add', 'fleet.jsonl'], 'only for sweeps'],
+  [['submit', 'fleet.jsonl', '--name', 'sweeps/a.json'], 'picket schedule add'],
   [['status', '--bucket', 'absent'], 'There is no bucket "absent"'],
   [['local', '--port', new URL(endpoint).port], 'is in use'],
 ])('picket %s says what is wrong', async (args, message) => {

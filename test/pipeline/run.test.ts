@@ -1,13 +1,20 @@
 import './plain-report.js';
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import type { Problem } from '../../lib/model/problem.js';
+import { toEntry } from '../../lib/model/validate.js';
 import { dollars, totalUsage } from '../../lib/pipeline/billing.js';
-import { FUNCTIONS } from '../../lib/pipeline/settings.js';
+import { cancelRun, retryRun } from '../../lib/pipeline/client.js';
+import { chooseProbes, Planner, refusalOf } from '../../lib/pipeline/planning/planner.js';
+import { DEFAULT_SETTINGS, FUNCTIONS } from '../../lib/pipeline/settings.js';
 import { keys } from '../../lib/pipeline/storage/keys.js';
 import type { RunPlan, Verdict } from '../../lib/pipeline/storage/records.js';
+import type { RunStatus } from '../../lib/pipeline/storage/status.js';
+import { estimateWork } from '../../lib/solver/method.js';
 import { allRuns, checkDone, latestRun, resultsOf } from '../sim/checks.js';
 import { SimCloud } from '../sim/cloud.js';
-import { solveFile } from '../sim/inputs.js';
+import { Dice } from '../sim/dice.js';
+import { jsonLines, site, solveFile } from '../sim/inputs.js';
 import { finish, fleets, hardFleet, probeRounds, resent, SMALL_SHARDS, statusOf, upload } from './support.js';
 
 const cases = (file: string) => readFileSync(new URL(`../fixtures/cases/${file}`, import.meta.url), 'utf8');
@@ -74,6 +81,82 @@ describe('a run', () => {
     expect(status.state).toBe('rejected');
     expect(status.error).toMatch(/needs 8.* hours.*cap for one run is 1\. Lower timeLimit.*maxRunHours/);
     expect(cloud.triggers.sent.size).toBe(0);
+  });
+});
+
+describe('the planner gives a hard instance', () => {
+  const hard = (fields: object = {}) => JSON.parse(hardFleet('hard', 20_000, { timeLimit: 3600, ...fields }));
+  const [free, fixed] = [toEntry(hard()), toEntry(hard({ probes: 3 }))];
+  const { jobs } = estimateWork(free.problem as Problem);
+
+  it.each([
+    ['all the jobs that it can use', [free], 1000, 100, [jobs]],
+    ['no more than can run at once', [free], 3, 100, [3]],
+    ['its share of those', [free, free], 4, 100, [2, 2]],
+    ['one at least', [free, free], 1, 100, [1, 1]],
+    ['as many as fit the cap on compute', [free], 1000, 2.5, [2]],
+    ['the number that it asks for', [fixed], 1000, 100, [3]],
+  ])('%s', (_, entries, concurrency, maxRunHours, probes) => {
+    const planner = new Planner();
+    for (const entry of entries) planner.add(planner.loadOf(entry));
+    const settings = { ...DEFAULT_SETTINGS, concurrency, maxRunHours };
+    expect(jobs).toBeGreaterThan(3);
+    expect(chooseProbes(planner.shards, settings).map((shard) => shard.probes)).toEqual(probes);
+    expect(refusalOf(planner, settings)).toBeNull();
+  });
+});
+
+describe('a run of sites', () => {
+  const ROBOTS = 'id,lon,lat,battery\na,11.0002,48.0001,100\nb,11.0009,48.0004,120\n';
+  const fence = (east: number) =>
+    JSON.stringify({
+      type: 'LineString',
+      coordinates: [
+        [11, 48],
+        [11 + east, 48],
+      ],
+    });
+  const FLAGS = { barrier: 'fleets/fence.geojson', 'move-cost': '0.3', alpha: '2' };
+  const fileOf = (cloud: SimCloud, { input, run }: RunStatus, name: string) =>
+    cloud.store.text(keys.file(input.key, run, name));
+
+  it('joins the plans of all its shards, some of which have none', async () => {
+    const cloud = new SimCloud({ settings: SMALL_SHARDS });
+    const dice = new Dice(1);
+    const sites = [false, true, false, true, true].map((onGlobe, i) => site(dice, `site "${i}",`, {}, onGlobe));
+    const text = fleets(6) + jsonLines(sites);
+    const status = await finish(cloud, upload(cloud, 'a.jsonl', text));
+    expect(status.usage?.shards).toBeGreaterThan(3);
+    checkDone(cloud, status, await solveFile(text));
+    expect(fileOf(cloud, status, 'plan.kml')?.match(/<kml|<name>site|<\/kml>/g)).toHaveLength(2 + 3);
+  });
+
+  it('keeps the barrier that it read, and so does its retry', async () => {
+    const cloud = new SimCloud();
+    await cloud.store.put(FLAGS.barrier, Buffer.from(fence(0.001)));
+    const ref = await upload(cloud, 'a.csv', ROBOTS, FLAGS);
+    await cancelRun(cloud.store, ref);
+    await cloud.settle();
+    await cloud.store.put(FLAGS.barrier, Buffer.from(fence(0.002)));
+    const status = await finish(cloud, retryRun(cloud.store, ref));
+    expect(status).toMatchObject({
+      counts: { optimal: 1 },
+      flags: { barrier: FLAGS.barrier, moveCost: 0.3, alpha: 2 },
+    });
+    expect(fileOf(cloud, status, 'input-barrier.geojson')).toBe(fence(0.001));
+    const reading = status.notices?.find((notice) => notice.startsWith('Read 2 sensors'));
+    expect(JSON.parse(fileOf(cloud, status, 'report.html') ?? '').notices).toContain(reading ?? 'how it was read');
+  });
+
+  it.each([
+    ['fleets/absent.kml', /not in the bucket/],
+    ['work/recovery/cursor', /"fleets\/work\/recovery\/cursor", which is not in the bucket/],
+    ['empty.kml', /^empty\.kml: /],
+  ])('is rejected when its barrier is %s', async (barrier, error) => {
+    const cloud = new SimCloud();
+    await cloud.store.put('fleets/empty.kml', Buffer.from('<kml/>'));
+    const status = await finish(cloud, upload(cloud, 'a.csv', ROBOTS, { ...FLAGS, barrier }));
+    expect(status).toMatchObject({ state: 'rejected', error: expect.stringMatching(error) });
   });
 });
 

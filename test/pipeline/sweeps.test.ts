@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { cancelRun, retryRun } from '../../lib/pipeline/client.js';
 import { estimateRun } from '../../lib/pipeline/planning/planner.js';
 import { type GeneratedSweep, parseSweep } from '../../lib/sweeps/sweep.js';
-import { allRuns, checkDone, latestRun, linesOf, resultsOf } from '../sim/checks.js';
+import { allRuns, checkDone, latestRun, linesOf, resultsOf, rowsOf } from '../sim/checks.js';
 import { SimCloud, START } from '../sim/cloud.js';
 import { FLEET_KEY, solveFile } from '../sim/inputs.js';
 import { HOUR, MINUTE } from '../sim/triggers.js';
@@ -46,6 +46,19 @@ describe('a sweep in the inbox', () => {
       expect(used[field], field).toBeLessThanOrEqual(estimate[field][1]);
     }
   });
+
+  it.each([{ ...TINY, seeds: 6 }, { from: FLEET_KEY }])(
+    'has its baselines and axes in its files: %o',
+    async (source) => {
+      const cloud = new SimCloud({ settings: SMALL_SHARDS });
+      await put(cloud, FLEET_KEY, fleets(6));
+      const sweep = { ...source, moveCost: [1, 2], baselines: ['static'] };
+      const status = await finish(cloud, upload(cloud, 'grid.json', JSON.stringify({ sweep })));
+      expect(status.usage?.shards).toBeGreaterThan(1);
+      expect(resultsOf(cloud, status).every(({ baselines }) => typeof baselines?.static === 'number')).toBe(true);
+      for (const row of rowsOf(cloud, status, 'summary.csv')) expect(row.id).toContain(`moveCost=${row.moveCost}`);
+    },
+  );
 
   it('makes none of its instances once it is cancelled', async () => {
     const cloud = new SimCloud();

@@ -54,10 +54,11 @@ async function* packBatch(
 
 async function shardSource(context: Metered, run: string, source: Source): Promise<Planner> {
   const { store, settings } = context;
-  const planner = new Planner(settings.sizing);
+  const planner = new Planner(settings.sizing, 'entries' in source ? source.baselines : source.generated.baselines);
   const output: Output = { kind: source.kind, deployments: source.deployments };
   const write = (pack: Pack) => store.put(keys.pack({ run, ...pack }), pack.bytes, { ifAbsent: true });
-  if ('entries' in source) await mapAll(packBatch(planner, output, source.entries, settings.maxRunHours), write);
+  if ('entries' in source)
+    await mapAll(packBatch(planner, { ...output, sweep: source.sweep }, source.entries, settings.maxRunHours), write);
   else planner.addSweep(source.generated);
 
   if (planner.instances === 0) throw new InputError('The input holds no instances.');
@@ -100,7 +101,7 @@ export async function planInput(
     return { writer, instances: planner.instances, shards, sweep: source.sweep, flags, barrier, notices, since, usage };
   } catch (error) {
     if (reader.broken !== null) throw reader.broken.error;
-    if (error instanceof InputError) return { writer, error: error.message };
+    if (error instanceof InputError) return { writer, error: error.message, notices: reader.notices };
     throw error;
   } finally {
     reader.close();

@@ -1,7 +1,9 @@
 import { InputError } from '../../model/input-error.js';
 import { LIMITS } from '../../model/limits.js';
-import type { Entry } from '../../model/problem.js';
+import type { Entry, Problem } from '../../model/problem.js';
+import type { Baseline } from '../../model/result.js';
 import { estimateWork } from '../../solver/method.js';
+import { baselineSeconds } from '../../sweeps/baselines.js';
 import type { GeneratedSweep } from '../../sweeps/sweep.js';
 import { dollars, sendRequests, TARIFF, totalUsage, type Usage } from '../billing.js';
 import { DEFAULT_SETTINGS, FUNCTIONS, type Settings, SIZING, type Sizing } from '../settings.js';
@@ -9,6 +11,8 @@ import type { InstanceRange } from '../storage/keys.js';
 
 /** What it takes to load, check and write an instance, beside solving it. */
 const HANDLING_SECONDS = { instance: 60e-6, sensor: 2e-6, character: 20e-9 };
+/** What a site adds to that for each sensor and vertex. On the globe most of it is the writing of the plan files. */
+const SITE_SECONDS = { plane: { sensor: 4e-6, vertex: 1e-6 }, globe: { sensor: 80e-6, vertex: 20e-6 } };
 /** Past this many shards, they grow and hard instances share them, so that one invocation can plan and assemble all. */
 const MANY_SHARDS = 10_000;
 const CROWDED_SHARD_SECONDS = 30;
@@ -39,7 +43,10 @@ export class Planner {
   instances = 0;
   private full = true;
 
-  constructor(private readonly sizing: Sizing = SIZING) {}
+  constructor(
+    private readonly sizing: Sizing = SIZING,
+    private readonly baselines: readonly Baseline[] = [],
+  ) {}
 
   loadOf(entry: Entry): Load {
     const { problem } = entry;
@@ -47,7 +54,10 @@ export class Planner {
     // An instance's id is repeated on each of its rows of deployments.csv.
     const characters = entry.id.length * (1 + sensors);
     const handlingSeconds =
-      HANDLING_SECONDS.instance + HANDLING_SECONDS.sensor * sensors + HANDLING_SECONDS.character * characters;
+      HANDLING_SECONDS.instance +
+      HANDLING_SECONDS.sensor * sensors +
+      HANDLING_SECONDS.character * characters +
+      (problem === null ? 0 : siteSeconds(problem) + baselineSeconds(this.baselines, problem));
     if (problem === null)
       return { sensors, searchSeconds: 0, handlingSeconds, hard: false, stepwise: false, probes: 0, jobs: 0 };
     const { hard, seconds, jobs: useful } = estimateWork(problem);
@@ -100,6 +110,12 @@ export class Planner {
     const [found, limit] = [this.shards.length, MAX_SHARDS].map((count) => count.toLocaleString('en-US'));
     return `This run needs ${found} shards, past the limit of ${limit}. Lower timeLimit, or split it into several files.`;
   }
+}
+
+function siteSeconds({ barrier, globe, x }: Problem): number {
+  if (barrier === undefined) return 0;
+  const { sensor, vertex } = SITE_SECONDS[globe === undefined ? 'plane' : 'globe'];
+  return sensor * x.length + vertex * barrier.x.length;
 }
 
 /** Handling is bounded apart from search, because it is what fills memory. */
@@ -200,12 +216,13 @@ function estimatePlan(planner: Planner, settings: Settings): Estimate {
   };
 }
 
-/** Plans a run as ingest would, without storing or solving anything. */
+/** Plans a run as ingest would, without storing or solving anything. `baselines` are those of a stored sweep. */
 export async function estimateRun(
   source: GeneratedSweep | AsyncIterable<Entry>,
   settings: Settings = DEFAULT_SETTINGS,
+  baselines: readonly Baseline[] = 'baselines' in source ? source.baselines : [],
 ): Promise<Estimate> {
-  const planner = new Planner(settings.sizing);
+  const planner = new Planner(settings.sizing, baselines);
   if (Symbol.asyncIterator in source) for await (const entry of source) planner.add(planner.loadOf(entry));
   else planner.addSweep(source);
   return estimatePlan(planner, settings);

@@ -1,15 +1,18 @@
 import { peek, tooLarge } from '../../formats/bytes.js';
+import { isAccount } from '../../formats/context.js';
 import { fromMetadata, type InstanceDefaults } from '../../formats/defaults.js';
+import type { BarrierFile } from '../../formats/geo/lines.js';
 import { type Content, readInput } from '../../formats/read.js';
 import { InputError } from '../../model/input-error.js';
 import { LIMITS } from '../../model/limits.js';
 import type { Entry } from '../../model/problem.js';
+import type { Baseline } from '../../model/result.js';
 import { shown } from '../../model/text.js';
 import { type GeneratedSweep, parseSweep, type StoredSweep } from '../../sweeps/sweep.js';
 import { HiddenVersionError } from '../faults.js';
 import type { Store, StoredObject } from '../ports.js';
-import { keys, PREFIXES } from '../storage/keys.js';
-import { create, mustRead } from '../storage/objects.js';
+import { BARRIER_FILE, fleetKey, keys, MAX_KEY_BYTES, PREFIXES } from '../storage/keys.js';
+import { create, exists, mustRead, readAll } from '../storage/objects.js';
 import type { Output } from '../storage/pack.js';
 import type { BarrierCopy, SweepSource } from '../storage/records.js';
 import { inputOf } from '../storage/runs.js';
@@ -39,7 +42,7 @@ function notStored(subject: string, key: string): InputError {
 }
 
 /** A run's instances, and how their answers are to be written. */
-export type Source = Output & ({ entries: AsyncIterable<Entry>; sweep?: SweepSource } | Generated);
+export type Source = Output & ({ entries: AsyncIterable<Entry>; baselines?: readonly Baseline[] } | Generated);
 type Generated = { generated: GeneratedSweep; sweep: SweepSource };
 
 /** Reads a run's objects, and remembers what is needed to end well: what to close, and whose fault an error is. */
@@ -66,7 +69,7 @@ export class SourceReader {
     if (parsed.periodSeconds !== null && key.startsWith(PREFIXES.inbox)) this.notice(RUNS_ONCE);
     const output = { kind: 'sweep', deployments: parsed.deployments, sweep } as const;
     if (parsed.from === null) return { ...output, generated: parsed };
-    return { ...output, entries: parsed.expand(await this.fleet(parsed)) };
+    return { ...output, baselines: parsed.baselines, entries: parsed.expand(await this.fleet(parsed)) };
   }
 
   close(): void {
@@ -75,9 +78,33 @@ export class SourceReader {
 
   private async parse(key: string, object: StoredObject, defaults: InstanceDefaults): Promise<Content> {
     if (object.size > LIMITS.uploadBytes) throw tooLarge(false);
+    const barrier = defaults.barrier === undefined ? undefined : await this.loadBarrier(defaults.barrier, defaults);
     const { head, all } = await peek(this.watched(object.body), (chunks) => chunks.length > 0);
     const again = mayPassLimit(head[0], object.size) ? () => this.watched(this.reopened(key, object)) : undefined;
-    return readInput(all, { defaults, again, notice: (text) => this.notice(text) });
+    return readInput(all, { defaults, barrier, again, notice: (text) => this.notice(text) });
+  }
+
+  /** Reads a barrier from the run's own copy of it, so that every try sees the same one, and so does the run's folder. */
+  private async loadBarrier(given: string, defaults: InstanceDefaults): Promise<BarrierFile> {
+    const named = fleetKey(given);
+    const subject = `barrier names ${shown(named)}`;
+    if (Buffer.byteLength(named) > MAX_KEY_BYTES) throw notStored(subject, named);
+    const { MAP_BYTES, readBarrier } = await import('../../formats/geo/barrier.js');
+    const key = keys.barrier(this.run, named);
+    if (!(await exists(this.store, key))) {
+      const object = await this.get(named);
+      if (object === null) throw notStored(subject, named);
+      if (object.size > MAP_BYTES) {
+        throw new InputError(
+          `${subject}, which is past the limit of ${MAP_BYTES / 2 ** 20} MiB. Save the barrier alone.`,
+        );
+      }
+      await this.store.put(key, await readAll(object), { ifAbsent: true });
+    }
+    const copy = await this.get(key);
+    if (copy === null) throw new Error(`${key} is missing: it has expired or was deleted`);
+    this.barrier = { key, name: BARRIER_FILE + (/\.[a-z0-9]{1,10}$/i.exec(named)?.[0] ?? '') };
+    return readBarrier(this.watched(copy.body), named.slice(named.lastIndexOf('/') + 1), defaults);
   }
 
   /** If the object has changed meanwhile, the next try finds that out in the usual way. */
@@ -88,7 +115,8 @@ export class SourceReader {
   }
 
   private notice(text: string): void {
-    if (this.notices.length < MAX_NOTICES) this.notices.push(text);
+    const hasRoom = this.notices.length < MAX_NOTICES || isAccount(text);
+    if (hasRoom && !this.notices.includes(text)) this.notices.push(text);
   }
 
   private async *watched(body: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {

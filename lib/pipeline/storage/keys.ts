@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 export const PREFIXES = {
   inbox: 'inbox/',
   sweeps: 'sweeps/',
-  /** Batches that sweeps name in `from`. Storing one starts nothing. */
+  /** Barrier files, and batches that sweeps name in `from`. Storing one starts nothing. */
   fleets: 'fleets/',
   results: 'results/',
   scheduled: 'scheduled/',
@@ -49,6 +49,11 @@ export function folderOf(inputKey: string): string {
 /** What the commands call an input. The same name may be in `inbox/` and on the schedule, so the latter keeps its prefix. */
 export function labelOf(inputKey: string): string {
   return inputKey.startsWith(PREFIXES.sweeps) ? inputKey : nameOf(inputKey);
+}
+
+/** The key of a barrier file, which may be named with its prefix or without. */
+export function fleetKey(name: string): string {
+  return name.startsWith(PREFIXES.fleets) ? name : PREFIXES.fleets + name;
 }
 
 export function nameOf(inputKey: string): string {

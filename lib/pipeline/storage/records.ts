@@ -53,6 +53,8 @@ export interface RunPlan extends Commit {
 /** The commit of ingest, for a run that does not. */
 export interface Rejection extends Commit {
   error: string;
+  /** What had been said of the input by then. */
+  notices?: string[];
   replaced?: boolean;
 }
 

@@ -132,7 +132,8 @@ export async function endRun(context: Context, record: RunRecord, ending: Partia
 }
 
 export function rejectRun(context: Context, record: RunRecord, why: Omit<Rejection, 'writer'>): Promise<void> {
-  return endRun(context, record, { state: 'rejected', error: why.error, replaced: why.replaced });
+  const { error, notices, replaced } = why;
+  return endRun(context, record, { state: 'rejected', error, replaced, ...(notices?.length && { notices }) });
 }
 
 const MAX_REQUEST_BYTES = 16_384;

@@ -66,18 +66,26 @@ export function* toChunks(strings: Iterable<string>): Generator<Buffer> {
 type Section = (i: number) => Iterable<string>;
 
 /** results.jsonl, summary.csv and deployments.csv, and then the plan files if a site lies on the globe. */
-async function sectionsOf(shard: Shard, entries: Entry[], answers: Answer[]): Promise<Section[]> {
-  const { deployments } = shard;
+async function sectionsOf(at: Round, shard: Shard, entries: Entry[], answers: Answer[]): Promise<Section[]> {
+  const { sweep, deployments } = shard;
   const shown = deployments ? answers : answers.map((answer) => ({ ...answer, deployment: undefined }));
+  const columns = sweep && (await import('../../sweeps/csv.js'));
   const sections: Section[] = [
     (i) => resultLine(entries[i], shown[i]),
     // The summary counts active and moved sensors even where the deployments are left out.
-    (i) => summaryRow(entries[i], answers[i]),
+    (i) => summaryRow(entries[i], answers[i], sweep && columns?.summaryCells(sweep, at.first + i, answers[i])),
     (i) => deploymentRows(entries[i], shown[i]),
   ];
   if (!deployments || !entries.some(({ problem }) => problem?.globe)) return sections;
   const { PLAN_FILES } = await import('../../formats/geo/plan.js');
   return sections.concat(PLAN_FILES.map((file) => (i) => file.lines(entries[i], answers[i])));
+}
+
+/** The answers as they are published: in a sweep, with its baselines beside them. */
+async function compared({ sweep }: Shard, entries: Entry[], answers: Answer[]): Promise<Answer[]> {
+  if (sweep === undefined || sweep.baselines.length === 0) return answers;
+  const { withBaselines } = await import('../../sweeps/baselines.js');
+  return answers.map((answer, i) => withBaselines(sweep.baselines, entries[i].problem, answer));
 }
 
 /**
@@ -89,12 +97,13 @@ export async function writeShard(
   at: Round,
   shard: Shard,
   entries: Entry[],
-  answers: Answer[],
+  found: Answer[],
 ): Promise<{ text: ShardText; digest: Digest }> {
+  const answers = await compared(shard, entries, found);
   const digest = newDigest(shard.kind);
   for (const [i, entry] of entries.entries()) addToDigest(digest, at.first + i, entry, answers[i]);
 
-  const sections = await sectionsOf(shard, entries, answers);
+  const sections = await sectionsOf(at, shard, entries, answers);
   const wide = shard.kind === 'batch' || shard.sweep !== undefined;
   const text: ShardText = { key: keys.text(at, requestId), lengths: [], wide };
   function* lines(section: Section): Generator<string> {
