@@ -59,7 +59,9 @@ function vertexFault(point: unknown, onGlobe: boolean): string | null {
     return ` has ${point.length} ${point.length === 1 ? 'item' : 'items'}. Give a point as ${form}.`;
   }
   for (let k = 0; k < point.length; k++) {
-    if (typeof point[k] !== 'number') return `[${k}] is ${shown(point[k])}. Give a number, without quotes.`;
+    if (typeof point[k] !== 'number') {
+      return `[${k}] is ${shown(point[k])}. Give a number${typeof point[k] === 'string' ? ', without quotes' : ''}.`;
+    }
     if (Math.abs(point[k]) <= LIMITS.coordinate) continue;
     return `[${k}] is ${point[k]}. Give a number from -${LIMITS.coordinate} to ${LIMITS.coordinate}.`;
   }
