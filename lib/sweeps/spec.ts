@@ -1,9 +1,8 @@
 import * as z from 'zod/mini';
 import { meansStatic } from '../formats/values.js';
-import { type Field, SETTINGS, type Setting } from '../model/fields.js';
+import { type Field, lookalike, recognise, SETTINGS, type Setting } from '../model/fields.js';
 import { InputError } from '../model/input-error.js';
 import { LIMITS } from '../model/limits.js';
-import { lookalike, recognise } from '../model/names.js';
 import { BASELINES } from '../model/result.js';
 import { grouped, isRecord, shown } from '../model/text.js';
 

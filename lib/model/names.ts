@@ -1,1 +1,0 @@
-export { fold, LETTER, lookalike, recognise } from './fields.js';
