@@ -38,7 +38,8 @@ import {
   SLOW_START,
 } from './describe.js';
 import type { RunFlags, UploadFlags } from './flags.js';
-import { scheduleFile, storeFleet, submitFile, uploadBody } from './transfer.js';
+import { checkFolder, defaultFolder } from './folder.js';
+import { scheduleFile, storeFleet, submitFile, uploadBody, uploadName } from './transfer.js';
 
 const jsonLine = (value: object): string => `${printable(JSON.stringify(value))}\n`;
 const say = ({ json }: RunFlags, value: object, text: string): Promise<void> =>
@@ -64,6 +65,12 @@ async function chosenRun(store: Store, name: string, flags: RunFlags): Promise<K
   return chosen;
 }
 
+/** Refuses what is plainly wrong on this machine, before the bucket hears of it. */
+async function checkUpload(file: string, defaults: InstanceDefaults, flags: UploadFlags): Promise<void> {
+  await uploadBody(file);
+  if (waits(flags)) await checkFolder(flags.out ?? defaultFolder(flags.name ?? uploadName(file)), file, defaults);
+}
+
 export async function submit(file: string, defaults: InstanceDefaults, flags: UploadFlags): Promise<void> {
   const { name } = flags;
   const isFleet = name?.startsWith(PREFIXES.fleets);
@@ -73,7 +80,7 @@ export async function submit(file: string, defaults: InstanceDefaults, flags: Up
   if (isFleet && waits(flags)) {
     throw new InputError('A file under fleets/ starts no run to wait for. Leave out --wait and --out, or rename it.');
   }
-  await uploadBody(file);
+  await checkUpload(file, defaults, flags);
   await withBucket(flags, async (store) => {
     if (name !== undefined && isFleet) {
       await storeFleet(store, name, { file, defaults });
@@ -146,7 +153,7 @@ export function cancel(name: string, flags: RunFlags): Promise<void> {
 }
 
 export async function addToSchedule(file: string, defaults: InstanceDefaults, flags: UploadFlags): Promise<void> {
-  await uploadBody(file);
+  await checkUpload(file, defaults, flags);
   await withBucket(flags, async (store) => {
     const name = flags.name?.startsWith(PREFIXES.sweeps) ? nameOf(flags.name) : flags.name;
     const ref = await scheduleFile(store, { file, name, defaults });

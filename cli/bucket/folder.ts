@@ -6,7 +6,7 @@ import { DEFAULT_NAMES, fromMetadata, type InstanceDefaults, toMetadata } from '
 import { InputError } from '../../lib/model/input-error.js';
 import { isRecord } from '../../lib/model/text.js';
 import { BARRIER_FILE } from '../../lib/pipeline/storage/keys.js';
-import { fileError } from '../batch/files.js';
+import { fileError, refuseOverwrite } from '../batch/files.js';
 
 /** Anyone who can upload chooses a name, so it must not lead out of the folder or upset a file system. */
 export function defaultFolder(name: string): string {
@@ -28,6 +28,19 @@ export async function checkWritable(folder: string): Promise<void> {
       if (!isMissing || path === dirname(path)) throw fileError('write', folder, error);
     }
   }
+}
+
+/** The files of a run that someone might also give as an input. */
+const RUN_FILES = ['results.jsonl', 'summary.csv', 'deployments.csv', 'sweep.csv', 'plan.geojson', 'plan.kml'];
+
+/** Throws, before a run starts, if its files could not be saved in a folder or would replace one of its inputs. */
+export async function checkFolder(
+  folder: string,
+  file: string,
+  { barrier = file }: InstanceDefaults = {},
+): Promise<void> {
+  await checkWritable(folder);
+  for (const name of RUN_FILES) await refuseOverwrite(join(folder, name), [file, barrier]);
 }
 
 const texts = (list: unknown): string[] => (Array.isArray(list) ? list.filter((item) => typeof item === 'string') : []);

@@ -7,7 +7,7 @@ import { InputError } from '../../lib/model/input-error.js';
 import { cancelRun, runStatus } from '../../lib/pipeline/client.js';
 import { collect, follow } from '../bucket/collect.js';
 import type { ResultFlags } from '../bucket/flags.js';
-import { checkWritable, defaultFolder } from '../bucket/folder.js';
+import { checkFolder, defaultFolder } from '../bucket/folder.js';
 import { submitFile, uploadBody, uploadName } from '../bucket/transfer.js';
 import { dieOf, interrupted } from '../terminal/exit.js';
 import { note } from '../terminal/output.js';
@@ -69,7 +69,7 @@ export async function isSweep(file: string): Promise<boolean> {
 /** Takes one file through the whole pipeline on a local cloud of its own, and collects the results. */
 export async function runLocally(run: LocalRun, options: LocalCloudOptions = {}): Promise<void> {
   // The results would be lost with the cloud.
-  await checkWritable(run.out ?? defaultFolder(uploadName(run.file)));
+  await checkFolder(run.out ?? defaultFolder(uploadName(run.file)), run.file, run.defaults);
   const settings = run.maxRunHours === undefined ? {} : { maxRunHours: run.maxRunHours };
   // Polling would take time from the workers. A status changes only in an invocation, so it is read after those.
   const events = new EventEmitter();

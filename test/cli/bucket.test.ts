@@ -69,6 +69,12 @@ test("a run's folder records its flags and its barrier, so that verify needs nei
   });
 });
 
+test.each(['submit', 'run'])('%s refuses to save a plan over the barrier that it reads', async (command) => {
+  writeFileSync(join(cwd, 'plan.kml'), 'mine');
+  const refused = await picket(command, 'fleet.jsonl', '--barrier', 'plan.kml', '--out', '.');
+  expect(refused).toMatchObject({ status: 2, stderr: expect.stringContaining('also an input') });
+});
+
 test('a sweep is scheduled with its fleet, told from its one-off run, listed and removed', async () => {
   mkdirSync(join(cwd, 'specs'));
   writeFileSync(join(cwd, 'specs/north.jsonl'), jsonLines([lasting(5)]));

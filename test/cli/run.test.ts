@@ -1,6 +1,8 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { toEntry } from '../../lib/model/validate.js';
+import { hasRing } from '../../lib/solver/accuracy.js';
 import { serve } from '../aws/proxy.js';
 import { startPicket } from '../infra/command.js';
 import {
@@ -38,6 +40,21 @@ test('every known case is right by one decision for each job, over many rounds',
   const { stdout } = await run([CASES, '--json', '--out', 'rounds', '--probes', '4', '--probe-seconds', '0']);
   expectKnownAnswers(linesOf(stdout));
   expect(JSON.parse(read('rounds/status.json')).usage.rounds).toBeGreaterThan(3);
+});
+
+test('every known site is proven, with its lifetime', { timeout: 180_000 }, async () => {
+  const cases = ['sites', 'coverage'].flatMap((name) => linesOf(readFileSync(`test/fixtures/sites/${name}.jsonl`)));
+  const instances = cases.map(({ instance }) => instance);
+  // Time enough that a busy machine changes nothing.
+  const { status, stdout } = await run(['-', '--json', '--time-limit', '120'], {}, jsonLines(instances));
+  const results = linesOf(stdout);
+  expect([status, results.map(({ id }) => id)]).toEqual([0, instances.map(({ id }) => id)]);
+  const wrong = cases.filter(({ instance, lifetime }, i) => {
+    const { problem } = toEntry(instance);
+    const isNear = Math.abs(results[i].lifetime - lifetime) <= (hasRing(problem) ? 1e-5 : 1e-7) * lifetime;
+    return !isNear || results[i].status !== (lifetime > 0 ? 'optimal' : 'infeasible');
+  });
+  expect(wrong.map(({ instance }) => instance.id)).toEqual([]);
 });
 
 test("it uses none of the user's AWS settings", async () => {
