@@ -21,7 +21,17 @@ const FREE_MOVE = 1e-15;
 const FREE_MOVE_ON_SITE = 1e-13;
 /** The share by which a battery may be overdrawn. */
 const OVERDRAFT = 1e-12;
+/**
+ * On the globe a gap and a free move may be this many metres, where that is more. A degree's last digit is a nanometre,
+ * and another machine's sines may put each vertex that far from where the solver had it.
+ */
+const ON_GLOBE = 1e-7;
 const MAX_FAULTS = 5;
+
+/** A share of the barrier's length as a distance. */
+function allowance({ length, globe }: Problem, share: number): number {
+  return globe === undefined ? share * length : Math.max(share * length, ON_GLOBE);
+}
 
 function sensingEnergy(problem: Problem, i: number, radius: number, lifetime: number): number {
   if (radius === 0 || lifetime === 0) return 0;
@@ -36,7 +46,7 @@ function sensingEnergy(problem: Problem, i: number, radius: number, lifetime: nu
 }
 
 function energyNeeded(problem: Problem, deployment: Deployment, i: number, lifetime: number): number {
-  const free = (deployment.line === undefined ? FREE_MOVE : FREE_MOVE_ON_SITE) * problem.length;
+  const free = allowance(problem, deployment.line === undefined ? FREE_MOVE : FREE_MOVE_ON_SITE);
   const paid = travelOf(problem, deployment, i) - free;
   return (paid > 0 ? moveCostOf(problem, i) * paid : 0) + sensingEnergy(problem, i, deployment.radius[i], lifetime);
 }
@@ -53,7 +63,7 @@ function siteBreach(problem: Problem, i: number, line: number, at: number, radiu
   if (line === -1) return radius > 0 && !isPost(problem, i) ? 'stray' : null;
   const { lengths } = layoutOf(problem);
   if (!(line >= 0 && line < lengths.length)) return 'line';
-  if (!(at >= 0 && at <= lengths[line] + FREE_MOVE_ON_SITE * problem.length)) return 'at';
+  if (!(at >= 0 && at <= lengths[line] + allowance(problem, FREE_MOVE_ON_SITE))) return 'at';
   if (isPost(problem, i)) return 'post';
   return radius === 0 ? 'idle' : null;
 }
@@ -126,7 +136,7 @@ function watchedEnds(problem: Problem, { y, radius, line }: Deployment): [lefts:
   const [lefts, rights]: number[][] = [[], []];
   for (let i = 0; i < y.length; i++) {
     if (!(radius[i] > 0)) continue;
-    const sight = radius[i] * (1 + 4 * Number.EPSILON) + FREE_MOVE_ON_SITE * problem.length;
+    const sight = radius[i] * (1 + 4 * Number.EPSILON) + allowance(problem, FREE_MOVE_ON_SITE);
     const stretches =
       line[i] < 0 ? layout.inSight(...startOf(problem, i), sight) : layout.around(line[i], y[i], radius[i]);
     for (const stretch of stretches) {
@@ -145,16 +155,17 @@ function* gaps(problem: Problem, deployment: Deployment): Generator<[from: numbe
   const { length, coverage = 1 } = problem;
   if (coverage === 1 && deployment.line === undefined && coversAsListed(deployment, length)) return;
   const [lefts, rights] = watchedEnds(problem, deployment).map((ends) => ends.sort());
+  const widest = allowance(problem, GAP);
   let open: [number, number] | null = null;
   for (let j = -1, end = 0; length - end > 0; end = Math.max(0, rights[++j] ?? Infinity)) {
     const next = Math.min(length, lefts[j + coverage] ?? Infinity);
     if (open !== null && end < open[1]) open[1] = next;
     else if (next > end) {
-      if (open !== null && open[1] - open[0] > GAP * length) yield open;
+      if (open !== null && open[1] - open[0] > widest) yield open;
       open = [end, next];
     }
   }
-  if (open !== null && open[1] - open[0] > GAP * length) yield open;
+  if (open !== null && open[1] - open[0] > widest) yield open;
 }
 
 /** A gap along the lines laid end to end as its parts on each, without those that rounding puts on a neighbour. */
@@ -166,7 +177,7 @@ function onLines(problem: Problem, [from, to]: [number, number]): Stretch[] {
     const end = to >= layout.offsets[line + 1] ? length : Math.min(length, to - offset);
     parts.push({ line, from: Math.max(0, from - offset), to: end });
   }
-  const wide = parts.filter((part) => part.to - part.from > GAP * problem.length);
+  const wide = parts.filter((part) => part.to - part.from > allowance(problem, GAP));
   return wide.length > 0 ? wide : parts.slice(0, 1);
 }
 

@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { solve, verify } from '../../lib/index.js';
 import { seededRandom } from '../../lib/model/random.js';
 import { toEntry } from '../../lib/model/validate.js';
 import { unwatchedBy, verifyDeployment } from '../../lib/model/verify.js';
-import { MIXED, points, YARD } from './support.js';
+import { FIELD, MIXED, points, YARD } from './support.js';
 
 /** Each place is `[line, at, radius]`. */
 const deploy = (places) => ({
@@ -124,6 +125,17 @@ describe('what a sensor watches', () => {
     fc.assert(property, { seed: 12, numRuns: 150 });
     expect(Math.min(seen.watched, seen.unwatched)).toBeGreaterThan(2000);
   });
+});
+
+it("on the globe allows for the last digits of a vertex's degrees, but not for a micrometre", () => {
+  const site = { ...FIELD, alpha: 2, senseCost: 1e-4, sensors: FIELD.sensors.map(({ radius: _, ...rest }) => rest) };
+  const result = solve(site);
+  const withNorthSideMoved = (degrees) => {
+    const barrier = site.barrier.map(([lon, lat]) => [lon, lat > 48 ? lat + degrees : lat]);
+    return verify({ ...site, barrier }, { ...result, status: 'feasible', upperBound: 1e9, travel: undefined }).faults;
+  };
+  expect([-3e-14, 3e-14].flatMap(withNorthSideMoved)).toEqual([]);
+  expect(withNorthSideMoved(9e-12).join()).toMatch(/nobody watches|needs .* of energy/);
 });
 
 describe('on a plain line with a mixed fleet', () => {
