@@ -9,6 +9,7 @@ import {
   bandedLine,
   barrierScale,
   chart,
+  FONT_SIZE,
   labelWidth,
   linearScale,
   margins,
@@ -24,7 +25,7 @@ import {
   textWidth,
   WIDTHS,
 } from './chart.js';
-import { bandColor } from './map.js';
+import { bandColor, markColor } from './map.js';
 
 const AXIS_HEIGHT = 44;
 
@@ -40,7 +41,13 @@ interface Strip {
   /** The height of one lane. A barrier that is watched k times has k lanes. */
   pitch: number;
   bottom: number;
+  /** Whether the names stand upright in their bands, since few would fit lying down. */
+  isTurned: boolean;
 }
+
+const bandName = ({ id = '' }: Band): string => clip(id, 18);
+/** The most height that upright names get. */
+const TALLEST_BAND = 76;
 
 /** Lays the lines end to end, with a space between them while they are few. */
 function stripOf({ lines, kind, bands, coverage }: Scene, width: number): Strip {
@@ -49,11 +56,19 @@ function stripOf({ lines, kind, bands, coverage }: Scene, width: number): Strip 
   const lefts = [6];
   for (const line of lines) lefts.push(lefts[lefts.length - 1] + line.length * zoom + space);
   const lanes = bands.some((band) => band.lane > 0) ? coverage : 1;
-  const [top, pitch] = [kind === 'line' ? APPROACH : 2, lanes > 2 ? 18 : 30 - 6 * (lanes - 1)];
-  return { across: (line, at) => pixel(lefts[line] + at * zoom), top, pitch, bottom: top + lanes * pitch };
+  const named = bands
+    .filter(({ id }) => id !== undefined)
+    .map((band) => [textWidth(bandName(band)), (band.to - band.from) * zoom]);
+  const lying = named.filter(([text, room]) => text + 4 <= room);
+  const upright = named.filter(([text, room]) => text + 14 <= TALLEST_BAND && FONT_SIZE + 2 <= room);
+  const isTurned = lanes <= 2 && upright.length > Math.max(1.15 * lying.length, named.length / 2);
+  const flat = lanes > 2 ? 18 : 30 - 6 * (lanes - 1);
+  const pitch = isTurned ? Math.ceil(Math.max(flat, ...upright.map(([text]) => text + 14))) : flat;
+  const top = kind === 'line' ? APPROACH : 2;
+  return { across: (line, at) => pixel(lefts[line] + at * zoom), top, pitch, bottom: top + lanes * pitch, isTurned };
 }
 
-function stripBands({ lines, bands, unwatched }: Scene, { across, top, pitch, bottom }: Strip): Markup {
+function stripBands({ lines, bands, unwatched }: Scene, { across, top, pitch, bottom, isTurned }: Strip): Markup {
   const box = ({ line, from, to }: Pick<Band, 'line' | 'from' | 'to'>, y: number, height: number, least = 0) => {
     const width = Math.max(least, across(line, to) - across(line, from));
     return `M${across(line, from)} ${y}h${pixel(width)}v${height}h${pixel(-width)}z`;
@@ -64,24 +79,29 @@ function stripBands({ lines, bands, unwatched }: Scene, { across, top, pitch, bo
   const add = (color: string, path: string) => paths.get(color)?.push(path) ?? paths.set(color, [path]);
   for (const band of bands) add(bandColor(band), box(band, top + band.lane * pitch, pitch - 1, band.isFirst ? 2 : 0));
   for (const hole of unwatched) add(COLORS.red, box(hole, top, bottom - top - 1, 2));
-  const name = ({ line, from, to, lane, id }: Band): Content => {
-    const [left, right] = [across(line, from), across(line, to)];
-    const text = id && clip(id, 18);
-    const fits = text && textWidth(text) + 4 <= right - left;
-    return fits && html`<text x="${pixel((left + right) / 2)}" y="${top + (lane + 0.5) * pitch + 3.5}">${text}</text>`;
+  const name = (band: Band): Content => {
+    const [left, right, text] = [across(band.line, band.from), across(band.line, band.to), bandName(band)];
+    const [x, y] = [pixel((left + right) / 2), top + (band.lane + 0.5) * pitch];
+    const [wide, high] = isTurned ? [FONT_SIZE + 2, textWidth(text) + 14] : [textWidth(text) + 4, 0];
+    if (text === '' || wide > right - left || high > pitch) return null;
+    return isTurned
+      ? html`<text transform="translate(${pixel(x + 4)} ${y + 1})rotate(-90)">${text}</text>`
+      : html`<text x="${x}" y="${y + 3.5}">${text}</text>`;
   };
   return html`${[...paths].map(([color, path]) => html`<path d="${path}" fill="${color}"/>`)}
     <g text-anchor="middle" fill="${COLORS.onBand}">${bands.map(name)}</g>`;
 }
 
 /** On a straight barrier, the way from each start down to the sensor's place. */
-function stripRoutes({ marks, bands, isComplete }: Scene, { across, top }: Strip, width: number): Markup {
-  const size = marks.length > width / 6 ? 0.55 : 1;
+function stripRoutes(scene: Scene, { across, top }: Strip, width: number): Markup {
+  const { marks, isComplete } = scene;
+  const size = marks.length > width / 6 ? 0.55 : marks.length > width / 16 ? 0.75 : 1;
   const routes = marks.flatMap(({ from, to }) => (to ? `M${across(0, from[0])} 9L${across(0, to[0])} ${top}` : []));
   const symbols = marks
     .toSorted((a, b) => +a.isFirst - +b.isFirst || +!b.to - +!a.to)
-    .map(({ from, to, isFirst, isPost }) => {
-      const color = isFirst ? COLORS.amber : to === null && bands.length > 0 ? COLORS.idle : COLORS.ink;
+    .map((mark) => {
+      const { from, to, isPost } = mark;
+      const color = markColor(mark, scene);
       const x = across(0, from[0]);
       const start = isPost ? SYMBOLS.post(x, 9, color) : SYMBOLS.ring(x, 9, color, pixel(3.5 * size));
       return [start, to && isComplete && SYMBOLS.dot(across(0, to[0]), top, color, pixel(4.5 * size))];

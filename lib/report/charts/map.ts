@@ -5,15 +5,15 @@ import { type Content, html, type Key, legend, type Markup, SYMBOLS } from '../p
 import { COLORS } from '../page/style.js';
 import { clip, distanceText } from '../page/text.js';
 import { type Band, boundsOf, type Mark, type Outline, type Scene, thinned } from '../summary/scene.js';
-import { FONT_SIZE, linearScale, picture, pixel, svg, textWidth, WIDTHS } from './chart.js';
+import { linearScale, picture, pixel, svg, WIDTHS } from './chart.js';
+import { type Label, Labeller, towards } from './labels.js';
 
 /** The margin under the site, which holds the scale bar and the compass. */
 const FOOT = 34;
 /** Past this many working sensors a name could belong to any of several dots, so only the notable ones get theirs. */
 const MAX_NAMED = 80;
 const MAX_NOTABLE = 8;
-/** The side in pixels of the squares in which the map records what it has drawn on. */
-const CELL = 2;
+const MAX_ORIGINS = 12;
 
 interface Frame {
   width: number;
@@ -88,6 +88,44 @@ export function bandColor({ isFirst, isOdd }: Band): string {
   return isOdd ? COLORS.mint : COLORS.midBlue;
 }
 
+/** Beside a deployment, the sensors that are idle and those of a sample are faint. */
+export function markColor({ to, isFirst, isPost }: Mark, { bands, isComplete }: Scene): string {
+  if (isFirst) return COLORS.amber;
+  return bands.length > 0 && (to === null || !(isComplete || isPost)) ? COLORS.idle : COLORS.ink;
+}
+
+/** The ground inside each ring. */
+function enclosures({ lines }: Scene, frame: Frame): Content {
+  const rings = lines.filter((line) => line.isRing).map((line) => trace(part(line, 0, line.length, frame)));
+  return rings.length > 0 && html`<path d="${rings}" fill="${COLORS.paper}"/>`;
+}
+
+/** The outward one of the two bearings square to the barrier, or without a heading the one away from the map's middle. */
+function outwards(frame: Frame, [x, y]: Point, heading?: number): number {
+  const away = Math.atan2(y - frame.height / 2, x - frame.width / 2);
+  if (heading === undefined) return away;
+  const side = Math.PI / 2 - heading;
+  return Math.cos(side - away) >= 0 ? side : side + Math.PI;
+}
+
+/** Where distances along a line are counted from, and which way: a stalk that stands off the line, and turns into an arrow. */
+function origin(line: Outline, frame: Frame): [foot: Point, elbow: Point, tip: Point] {
+  const path = part(line, 0, Math.min(line.length, 12 / frame.zoom), frame);
+  const [foot, ahead] = [path[0], path[path.length - 1]];
+  const along = Math.atan2(ahead[1] - foot[1], ahead[0] - foot[0]);
+  const elbow = towards(foot, outwards(frame, foot, -along), 15);
+  return [foot, elbow, towards(elbow, along, 13)];
+}
+
+function originShapes({ lines }: Scene, frame: Frame): Markup {
+  const arrows = lines.slice(0, MAX_ORIGINS).map((line) => {
+    const [foot, elbow, tip] = origin(line, frame);
+    const back = Math.atan2(elbow[1] - tip[1], elbow[0] - tip[0]);
+    return trace([foot, elbow, tip]) + trace([towards(tip, back - 0.6, 5), tip, towards(tip, back + 0.6, 5)]);
+  });
+  return html`<path d="${arrows}" fill="none" stroke="${COLORS.muted}" stroke-width="1.1" stroke-linejoin="round"/>`;
+}
+
 function barrierShapes({ lines, bands, unwatched, coverage }: Scene, frame: Frame): Markup {
   const whole = lines.map((line) => part(line, 0, line.length, frame));
   const lanes = bands.some((band) => band.lane > 0) ? coverage : 1;
@@ -97,16 +135,15 @@ function barrierShapes({ lines, bands, unwatched, coverage }: Scene, frame: Fram
     return html`<path d="${trace(path)}" stroke="${bandColor(each)}">${each.id && html`<title>${each.id}</title>`}</path>`;
   };
   const holes = unwatched.map(({ line, from, to }) => trace(part(lines[line], from, to, frame)));
-  const rings = whole.filter((_, line) => lines[line].isRing);
   return html`<g fill="none" stroke-linejoin="round">
-    ${rings.length > 0 && html`<path d="${rings.map(trace)}" fill="${COLORS.paper}"/>`}
     <g class="bands" stroke-width="${thickness}">${bands.map(band)}</g>
     <path class="barrier" d="${whole.map(trace)}" stroke="${COLORS.ink}" stroke-width="${bands.length > 0 ? 1 : 2}"/>
     ${holes.length > 0 && html`<path class="holes" d="${holes}" stroke="${COLORS.red}" stroke-width="7" stroke-linecap="round"/>`}</g>`;
 }
 
 /** The route of each sensor, the circle that each post sees, and their marks. */
-function sensorShapes({ marks, isComplete, bands }: Scene, frame: Frame): Markup {
+function sensorShapes(scene: Scene, frame: Frame): [under: Markup, over: Content] {
+  const { marks, isComplete } = scene;
   const working = marks.filter((mark) => mark.to !== null);
   const size = working.length > MAX_NAMED ? 0.55 : frame.width > WIDTHS.phone ? 1 : 0.8;
   const routes = working.flatMap(({ from, to, isPost }) => (isPost || !to ? [] : trace([from, to].map(frame.place))));
@@ -116,7 +153,7 @@ function sensorShapes({ marks, isComplete, bands }: Scene, frame: Frame): Markup
   };
   const symbols = (mark: Mark): Content => {
     const start = frame.place(mark.from);
-    const color = mark.isFirst ? COLORS.amber : mark.to === null && bands.length > 0 ? COLORS.idle : COLORS.ink;
+    const color = markColor(mark, scene);
     const shapes = mark.isPost
       ? SYMBOLS.post(...start, color)
       : [
@@ -126,60 +163,13 @@ function sensorShapes({ marks, isComplete, bands }: Scene, frame: Frame): Markup
     return isComplete ? html`<g><title>${mark.id}</title>${shapes}</g>` : shapes;
   };
   const rank = (mark: Mark) => (mark.isFirst ? 2 : mark.to === null ? 0 : 1);
-  return html`<g fill="none" stroke="${COLORS.muted}" stroke-dasharray="2 4" opacity=".8">${working.map((mark) => mark.isPost && sight(mark))}</g>
-    ${routes.length > 0 && html`<path class="routes" d="${routes}" fill="none" stroke="${COLORS.muted}" stroke-width="${size}" opacity=".6"/>`}
-    ${marks.toSorted((a, b) => rank(a) - rank(b)).map(symbols)}`;
-}
-
-type Box = [left: number, top: number, right: number, bottom: number];
-
-/** Which parts of the map have something on them that a label may not cover. */
-class Occupancy {
-  private readonly columns: number;
-  private readonly cells: Uint8Array;
-
-  constructor(private readonly frame: Frame) {
-    this.columns = Math.ceil(frame.width / CELL) + 1;
-    this.cells = new Uint8Array(this.columns * (Math.ceil(frame.height / CELL) + 1));
-  }
-
-  private *rows([left, top, right, bottom]: Box): Generator<Uint8Array> {
-    const cell = (value: number, most: number) => Math.floor(Math.max(0, Math.min(most, value)) / CELL);
-    const [first, last] = [cell(left, this.frame.width), cell(right, this.frame.width)];
-    for (let row = cell(top, this.frame.height); row <= cell(bottom, this.frame.height); row++) {
-      yield this.cells.subarray(row * this.columns + first, row * this.columns + last + 1);
-    }
-  }
-
-  take(box: Box): void {
-    for (const row of this.rows(box)) row.fill(1);
-  }
-
-  takeAround([x, y]: Point, reach: number): void {
-    this.take([x - reach, y - reach, x + reach, y + reach]);
-  }
-
-  takeAlong([x, y]: Point, [toX, toY]: Point, reach: number): void {
-    const steps = Math.ceil(Math.hypot(toX - x, toY - y) / reach) || 1;
-    for (let i = 0; i <= steps; i++) this.takeAround([x + ((toX - x) * i) / steps, y + ((toY - y) * i) / steps], reach);
-  }
-
-  isFree(box: Box): boolean {
-    const [left, top, right, bottom] = box;
-    if (left < 3 || top < 3 || right > this.frame.width - 3 || bottom > this.frame.height - FOOT) return false;
-    for (const row of this.rows(box)) if (row.includes(1)) return false;
-    return true;
-  }
-}
-
-interface Label {
-  text: string;
-  at: Point;
-  /** The bearing in radians from its point at which it would best stand. */
-  bearing: number;
-  color: string;
-  /** A notable label is bold, and goes as far from its point as it must. */
-  isNotable: boolean;
+  const ranked = marks.toSorted((a, b) => rank(a) - rank(b));
+  // A sample's many marks would hide the barrier, and with it that all of it is watched.
+  const isOver = (mark: Mark): boolean => isComplete || mark.isFirst || mark.isPost;
+  const under = html`<g fill="none" stroke="${COLORS.muted}" stroke-dasharray="2 4" opacity=".8">${working.map((mark) => mark.isPost && sight(mark))}</g>
+    ${routes.length > 0 && html`<path class="routes" d="${routes}" fill="none" stroke="${COLORS.muted}" stroke-width="${size}" opacity=".55"/>`}
+    ${ranked.filter((mark) => !isOver(mark)).map(symbols)}`;
+  return [under, ranked.filter(isOver).map(symbols)];
 }
 
 /** Where three or more working sensors set out from one spot, that spot and their number. */
@@ -197,16 +187,10 @@ function yards(marks: Mark[], frame: Frame): { at: Point; count: number }[] {
 
 /** The labels that the map would like to show, the most wanted first. */
 function wantedLabels({ marks, lines, unwatched, isComplete, bands }: Scene, frame: Frame): Label[] {
-  const outwards = ([x, y]: Point, heading?: number): number => {
-    const away = Math.atan2(y - frame.height / 2, x - frame.width / 2);
-    if (heading === undefined) return away;
-    const side = Math.PI / 2 - heading;
-    return Math.cos(side - away) >= 0 ? side : side + Math.PI;
-  };
   const label = (text: string, at: Point, color: string, isNotable = false, heading?: number): Label => ({
     text,
     at,
-    bearing: outwards(at, heading),
+    bearing: outwards(frame, at, heading),
     color,
     isNotable,
   });
@@ -224,56 +208,26 @@ function wantedLabels({ marks, lines, unwatched, isComplete, bands }: Scene, fra
     ...widest.map(({ line, from, to }) => label('unwatched', middle(line, (from + to) / 2), COLORS.red, true)),
     ...notable.map((mark) => name(mark, COLORS.amber, true)),
     ...others.map((mark) => name(mark, mark.isFirst ? COLORS.amber : COLORS.ink)),
-    ...lines
-      .slice(0, 12)
-      .map((_, line) =>
-        label(lines.length > 1 ? `line ${line} begins` : 'barrier begins', middle(line, 0), COLORS.muted),
-      ),
+    ...(lines.length > 1 ? lines.slice(0, MAX_ORIGINS) : []).map((line, k) =>
+      label(`line ${k}`, origin(line, frame)[1], COLORS.muted),
+    ),
     ...(isComplete ? yards(marks, frame) : []).map(({ at, count }) => label(`${count} start here`, at, COLORS.muted)),
   ].filter(({ at }) => isInside(at, frame));
 }
 
-/** Sets a label at the nearest free spot round its point, with a leader if that is not close. It is left out if none is. */
-function placeLabel({ text, at, bearing, color, isNotable }: Label, occupancy: Occupancy): Content {
-  const [halfWidth, halfHeight] = [textWidth(text, isNotable) / 2 + 1, FONT_SIZE / 2 + 1.5];
-  const isAside = color === COLORS.muted;
-  const gaps = isNotable ? [11, 16, 24, 36, 52, 76] : isAside ? [20, 28, 40] : [9, 13, 20];
-  for (const gap of gaps) {
-    for (let turn = 0; turn < 16; turn++) {
-      const angle = bearing + (turn % 2 ? 1 : -1) * Math.ceil(turn / 2) * (Math.PI / 8);
-      const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-      const near: Point = [at[0] + gap * cos, at[1] + gap * sin];
-      const toEdge = 1 / Math.max(Math.abs(cos), Math.abs(sin));
-      const [x, y] = [near[0] + halfWidth * cos * toEdge, near[1] + halfHeight * sin * toEdge];
-      const box: Box = [x - halfWidth, y - halfHeight, x + halfWidth, y + halfHeight];
-      if (!occupancy.isFree(box)) continue;
-      occupancy.take(box);
-      const leader =
-        gap > 16 &&
-        trace([
-          [pixel(at[0] + 4 * cos), pixel(at[1] + 4 * sin)],
-          [pixel(near[0]), pixel(near[1])],
-        ]);
-      if (leader) occupancy.takeAlong(at, near, 1);
-      return html`${leader && html`<path d="${leader}" stroke="${color}" stroke-width=".75"/>`}<text x="${pixel(x)}" y="${pixel(y + 4)}"
-        fill="${color}"${isNotable && html` font-weight="bold"`}>${text}</text>`;
-    }
-  }
-  return null;
-}
-
 function labelShapes(scene: Scene, frame: Frame): Markup {
-  const occupancy = new Occupancy(frame);
+  const labeller = new Labeller(frame.width, frame.height - FOOT);
   const reach = (frame.width > WIDTHS.phone ? 5 : 4) * (scene.coverage > 1 ? 1.4 : 1);
-  for (const line of scene.lines) {
-    const points = thinned(line.points.map(frame.place), 3);
-    for (let i = 1; i < points.length; i++) occupancy.takeAlong(points[i - 1], points[i], reach);
-  }
+  for (const line of scene.lines) labeller.keepClear(thinned(line.points.map(frame.place), 3), reach);
+  for (const line of scene.lines.slice(0, MAX_ORIGINS)) labeller.keepClear(origin(line, frame), 2);
   // The marks of a sample are too many to keep clear of, and no one of them matters.
-  for (const { from, isPost } of scene.marks) {
-    if (scene.isComplete || isPost) occupancy.takeAround(frame.place(from), isPost ? 6 : 3);
+  for (const { from, to, isPost } of scene.marks.filter((mark) => scene.isComplete || mark.isPost)) {
+    const start = frame.place(from);
+    labeller.keepClear([start], isPost ? 6 : 3);
+    if (to !== null || scene.bands.length === 0) labeller.addRival(frame.place(to ?? from));
+    if (to !== null && isInside(start, frame)) labeller.avoid([start, frame.place(to)]);
   }
-  const labels = wantedLabels(scene, frame).map((label) => placeLabel(label, occupancy));
+  const labels = wantedLabels(scene, frame).map((label) => labeller.place(label));
   return html`<g text-anchor="middle" stroke="${COLORS.ground}" stroke-width="3" stroke-linejoin="round" paint-order="stroke">${labels}</g>`;
 }
 
@@ -300,7 +254,7 @@ function furniture(kind: Scene['kind'], frame: Frame, units: Units): [behind: Ma
 }
 
 /** What the colours and marks of the map and of the strip mean. */
-export function sceneKeys({ marks, bands, unwatched, isComplete }: Scene): (Key | false)[] {
+export function sceneKeys({ kind, marks, bands, unwatched, isComplete }: Scene): (Key | false)[] {
   const colors = (isFirst: boolean) =>
     [...new Set(bands.filter((band) => band.isFirst === isFirst).map(bandColor))].sort();
   const isDeployed = bands.length > 0;
@@ -310,16 +264,21 @@ export function sceneKeys({ marks, bands, unwatched, isComplete }: Scene): (Key 
     colors(false).length > 0 && [isComplete ? 'one sensor’s stretch' : 'watched', colors(false)],
     colors(true).length > 0 && ['runs out first', colors(true)],
     unwatched.length > 0 && ['cannot be watched', COLORS.red],
-    (isDeployed ? hasMoves : mobile.length > 0) && ['start', COLORS.ink, 'ring'],
+    (isDeployed ? hasMoves : mobile.length > 0) && [
+      'start',
+      isDeployed && !isComplete ? COLORS.idle : COLORS.ink,
+      'ring',
+    ],
     hasMoves && isComplete && ['destination', COLORS.ink, 'dot'],
     mobile.length < marks.length && ['post', COLORS.ink, 'post'],
-    isDeployed && mobile.some((mark) => mark.to === null) && ['idle', COLORS.idle, 'ring'],
+    isDeployed && isComplete && mobile.some((mark) => mark.to === null) && ['idle', COLORS.idle, 'ring'],
+    kind !== 'line' && ['distances count from here', COLORS.muted, 'origin'],
   ];
 }
 
 export function sampleNote({ marks, sensors, isComplete }: Scene): string | false {
   if (marks.length === sensors) return false;
-  return `Drawn are ${isComplete ? 'all working sensors and a sample of the idle ones' : `a sample of ${grouped(marks.length)} of the ${grouped(sensors)} sensors`}. `;
+  return `The picture has ${isComplete ? 'all working sensors and a sample of the idle ones' : `a sample of ${grouped(marks.length)} of the ${grouped(sensors)} sensors`}. `;
 }
 
 /** A site from above and to scale, with its key. */
@@ -327,13 +286,9 @@ export function siteMap(scene: Scene, units: Units, width: number): Markup {
   const drawn = picture('A map of the barrier and the sensors', width, (pixels) => {
     const frame = frameOf(scene, pixels);
     const [behind, inFront] = furniture(scene.kind, frame, units);
-    const shapes = [
-      behind,
-      barrierShapes(scene, frame),
-      sensorShapes(scene, frame),
-      labelShapes(scene, frame),
-      inFront,
-    ];
+    const [under, over] = sensorShapes(scene, frame);
+    const site = [enclosures(scene, frame), under, originShapes(scene, frame), barrierShapes(scene, frame), over];
+    const shapes = [behind, site, labelShapes(scene, frame), inFront];
     return svg(pixels, frame.height, shapes);
   });
   const frame = frameOf(scene, width);

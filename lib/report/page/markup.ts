@@ -55,6 +55,8 @@ export const SYMBOLS = {
     html`<circle cx="${x}" cy="${y}" r="${r}" fill="${color}" stroke="${COLORS.paper}"/>`,
   ring: (x: number, y: number, color: string, r = 3.5) =>
     html`<circle cx="${x}" cy="${y}" r="${r}" fill="${COLORS.paper}" stroke="${color}" stroke-width="1.25"/>`,
+  origin: (x: number, y: number, color: string) =>
+    html`<path d="M${x - 6} ${y + 7}v-10h12m-4-3l4 3-4 3" fill="none" stroke="${color}" stroke-width="1.1"/>`,
   post: (x: number, y: number, color: string) =>
     html`<path d="M${x} ${y}m0-7l6.5 11.5h-13z" fill="${color}" stroke="${COLORS.paper}"/>`,
 };
@@ -104,7 +106,7 @@ export function table<Row>(
     return html`<td${kind(column)}${key}${stacked && html` data-title="${column.title}"`}>${column.cell(row)}</td>`;
   };
   const isLong = rows.length > MAX_UNSCROLLED;
-  return html`<div class="scroll${isLong && ' long'}${stacked && ' stacked'}" tabindex="0"><table><thead><tr>${columns.map(head)}</tr></thead>
+  return html`<div class="scroll${isLong && ' long'}${stacked && ' stacked'}${columns.length < 4 && ' slim'}" tabindex="0"><table><thead><tr>${columns.map(head)}</tr></thead>
     <tbody>${rows.map((row) => html`<tr>${columns.map((column) => cell(column, row))}</tr>`)}</tbody></table></div>
     ${isLong && html`<p class="caption rows">The table scrolls: it has ${grouped(rows.length)} rows.</p>`}`;
 }

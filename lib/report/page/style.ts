@@ -113,6 +113,7 @@ main>.callout{margin-top:18px}
 const TABLES = `
 .scroll{overflow:auto}
 .scroll.long{max-height:556px;border-bottom:1px solid var(--line)}
+.scroll.slim{max-width:520px}
 .card>.rows{margin-top:8px}
 .card>.scroll{margin-top:10px}
 table{width:100%;border-collapse:separate;border-spacing:0;font-size:14px;font-variant-numeric:tabular-nums}

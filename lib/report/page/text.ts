@@ -42,15 +42,16 @@ export const unitName = (units: Units, of: keyof Units): string => units[of] ?? 
 /** A heading with its unit, if that is known. */
 export const withUnit = (title: string, unit: string | undefined): string => (unit ? `${title} (${unit})` : title);
 
-/** "1,906 m". With `isAlone`, nothing nearby gives the unit, so it is spelt out even if it has no name. */
+/** "1,906 m" or "65.37 km". With `isAlone`, nothing nearby gives the unit, so it is spelt out even if it has no name. */
 export function distanceText(value: number, units: Units, isAlone = false): string {
+  if (units.length === 'm' && value >= 1e4) return `${figure(value / 1000)}\u00a0km`;
   return `${figure(value)}${units.length || isAlone ? `\u00a0${unitName(units, 'length')}` : ''}`;
 }
 
 /** "22 d 2 h" where the unit of time is known, and otherwise the number. A bound is rounded up. */
 export function timeText(value: number, units: Units, rounding: 'down' | 'up' = 'down'): string {
   if (units.time === undefined) return figure(value, 5);
-  return formatTime(value, units.time, rounding).replace(/(?<=\d) /g, '\u00a0');
+  return formatTime(value, units.time, rounding).replaceAll(' ', '\u00a0');
 }
 
 const TIME_WORDS: Record<string, string> = { d: 'day', h: 'hour', min: 'minute', s: 'second' };
@@ -58,8 +59,8 @@ const TIME_WORDS: Record<string, string> = { d: 'day', h: 'hour', min: 'minute',
 /** A time in a sentence: "22 days 2 hours", or "22.09 time units". */
 export function timePhrase(value: number, units: Units, rounding: 'down' | 'up' = 'down'): string {
   if (units.time === undefined) return `${timeText(value, units)} time units`;
-  return timeText(value, units, rounding).replace(
-    /(\S+)\u00a0(d|h|min|s)(?= |$)/g,
+  return formatTime(value, units.time, rounding).replace(
+    /(\S+) (d|h|min|s)(?= |$)/g,
     (_, count, symbol) => `${count}\u00a0${TIME_WORDS[symbol]}${count === '1' ? '' : 's'}`,
   );
 }

@@ -53,13 +53,16 @@ function verdict(row: Row, detail: Detail): Markup {
   }
   if (!row.lifetime) {
     const mend = html`a larger <code>timeLimit</code> may find one.`;
-    return say('No plan was found in the time allowed.', html`No ${rule} lasts longer than ${bound}; ${mend}`);
+    return say(
+      'No plan was found in the time allowed.',
+      html`No ${rule}${isSite(detail) && ','} lasts longer than ${bound}; ${mend}`,
+    );
   }
   const gap = rowGap(row) ?? 0;
   const proof =
     row.status === 'optimal' && gap < 1e-4
       ? `This is the best ${rule}. It is proven that none lasts longer.`
-      : `This is the best found. It is proven that no ${rule}${isSite(detail) ? ',' : ''} lasts more than ${percent(gap)} longer (${bound}).`;
+      : `This is the best ${rule}${isSite(detail) ? ',' : ''} that the search found. It is proven that none lasts longer than ${bound}, which is ${percent(gap)} more.`;
   return say(
     html`The barrier stays covered${times} for ${timePhrase(row.lifetime, detail.units ?? {})}${whoRunsOut(detail.plan)}.`,
     proof,
@@ -91,11 +94,11 @@ function headline(row: Row, detail: Detail): Markup {
     [
       'Sensors working',
       `${grouped(plan.on)} of ${grouped(sensors)}`,
-      `${grouped(plan.moved)} ${plan.moved === 1 ? 'moves' : 'move'}`,
+      plan.moved === 0 ? 'none has to move' : `${grouped(plan.moved)} ${plan.moved === 1 ? 'has' : 'have'} to move`,
     ],
     plan.travel !== undefined &&
       lengthTile('Total travel', plan.travel.total, `longest ${distanceText(plan.travel.longest, units)}`),
-    ['Energy left at the end', share(left), `${share(sensing)} goes on sensing, ${share(moving)} on moving`],
+    ['Energy left at the end', share(left), html`sensing takes ${share(sensing)},<br>moving ${share(moving)}`],
   ]);
 }
 
@@ -103,7 +106,11 @@ function headline(row: Row, detail: Detail): Markup {
 function opening(row: Row, detail: Detail): Markup {
   const { scene, isDeployed, units = {} } = detail;
   const remark = row.note ?? (row.lifetime !== 0 && !isDeployed && NOT_RECORDED);
-  const words = [verdict(row, detail), remark && html`<p class="callout">${remark}</p>`, headline(row, detail)];
+  const words = [
+    verdict(row, detail),
+    remark && html`<p class="callout">${remark}${/[\p{L}\d]$/u.test(remark) && '.'}</p>`,
+    headline(row, detail),
+  ];
   if (scene === undefined) return html`<section class="card">${words}</section>`;
   const strip = stripChart(scene, units);
   if (scene.kind === 'line') {

@@ -21,7 +21,7 @@ function writerOf({ length: total, plan, scene, units = {} }: Detail): Writer {
   const length = fixedLengths(total / (2 * Math.max(1, plan.on)));
   const onLine = (line: number): string => (scene && scene.lines.length > 1 ? `line\u00a0${line}: ` : '');
   const extent = ({ first, pieces }: Extent): string =>
-    first.map(({ line, from, to }) => `${onLine(line)}${length(from)}\u00a0– ${length(to)}`).join('; ') +
+    first.map(({ line, from, to }) => `${onLine(line)}${length(from)}\u00a0–\u2060\u00a0${length(to)}`).join('; ') +
     (pieces > first.length ? ` and ${grouped(pieces - first.length)} more` : '');
   return { units, length, extent };
 }
@@ -104,10 +104,8 @@ const energyLeft = ({ sensing, left }: SensorView): string => figure(left < 1e-6
 
 function stretchNote({ scene }: Detail): string {
   if (scene === undefined || scene.kind === 'line') return '';
-  const wraps = scene.lines.some((line) => line.isRing)
-    ? '; one that ends at a lower figure runs round the join of a ring'
-    : '';
-  return ` A stretch is measured from where its line begins${wraps}.`;
+  const wraps = scene.lines.some((line) => line.isRing) ? '; one that ends at a lower figure passes that point' : '';
+  return ` Stretches are distances along the barrier from ${scene.lines.length > 1 ? 'their line’s' : 'the'} arrow on the map${wraps}.`;
 }
 
 /** A heading has no room for a unit without a name. */
@@ -156,7 +154,7 @@ function failureColumns(detail: Detail, rows: FailureRow[]): (Column<FailureRow>
       key: (row) => row.opens.length,
     },
     anyStandIn && {
-      title: 'Best stand-in',
+      title: 'Stand\u2011in',
       kind: 'text',
       cell: (row) => row.standIn?.id ?? (row.opens.pieces > 0 ? 'none' : '–'),
     },
