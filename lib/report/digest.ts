@@ -1,5 +1,6 @@
 import type { Entry, Units } from '../model/problem.js';
 import { type Answer, type Method, STATUSES, type Status } from '../model/result.js';
+import { isCertified } from '../solver/audit.js';
 import { addToTally, relativeGap, type Tally } from '../sweeps/tally.js';
 import { clip } from './page/text.js';
 import { type Detail, describeInstance, MAX_UNIT } from './summary/detail.js';
@@ -23,6 +24,8 @@ export interface Row {
   upperBound: number | null;
   timeUnit?: string;
   method?: Method;
+  /** Present if a certificate shows the upper bound. */
+  isCertified?: true;
   /** The reason or the error. */
   note?: string;
 }
@@ -111,6 +114,7 @@ export function addToDigest(
   const note = answer.error ?? answer.reason;
   if (problem?.units?.time !== undefined) row.timeUnit = clip(problem.units.time, MAX_UNIT);
   if (method !== undefined) row.method = method;
+  if (isCertified(upperBound ?? 0, answer.certificate?.lifetime ?? null)) row.isCertified = true;
   if (note !== undefined) row.note = clip(note, MAX_NOTE);
   digest.counts[status]++;
   digest.sensors += row.sensors ?? 0;

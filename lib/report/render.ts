@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { isAccount } from '../formats/context.js';
 import { counted } from '../model/text.js';
 import type { Sweep } from '../sweeps/sweep.js';
 import { type Digest, SHEET_ROWS } from './digest.js';
@@ -7,6 +8,7 @@ import { STYLE } from './page/style.js';
 import { clip } from './page/text.js';
 import {
   BY_URGENCY,
+  batchVerdict,
   detailSections,
   drawDetails,
   histogramSection,
@@ -57,8 +59,7 @@ function page(kind: string, title: string, lead: Content, body: Content): string
 }
 
 function notesCard(notices: string[]): Content {
-  const isReading = (notice: string) => /^Read [\d,]+ sensors?\b/.test(notice);
-  const shown = [...new Set(notices)].sort((a, b) => +isReading(b) - +isReading(a)).map((notice) => clip(notice, 1500));
+  const shown = [...new Set(notices)].sort((a, b) => +isAccount(b) - +isAccount(a)).map((notice) => clip(notice, 1500));
   if (shown.length > MAX_NOTICES) shown.splice(MAX_NOTICES, Infinity, `And ${shown.length - MAX_NOTICES} more.`);
   const list = html`<ul class="notes">${shown.map((notice) => html`<li>${notice}</li>`)}</ul>`;
   return shown.length > 0 && card('What was read, ignored and assumed', null, list);
@@ -97,7 +98,7 @@ export function renderReport({ name, digest, sweep, warning, notices = [] }: Rep
   const drawn = drawDetails(digest);
   return page('batch', file, size, [
     callout,
-    html`<section class="card">${statusTiles(digest)}</section>`,
+    html`<section class="card">${batchVerdict(digest)}${statusTiles(digest)}</section>`,
     notesCard(notices),
     instanceTable('Instances', digest, BY_URGENCY, drawn),
     histogramSection(digest),

@@ -56,14 +56,15 @@ function stripOf({ lines, kind, bands, coverage }: Scene, width: number): Strip 
   const lefts = [6];
   for (const line of lines) lefts.push(lefts[lefts.length - 1] + line.length * zoom + space);
   const lanes = bands.some((band) => band.lane > 0) ? coverage : 1;
-  const named = bands
-    .filter(({ id }) => id !== undefined)
-    .map((band) => [textWidth(bandName(band)), (band.to - band.from) * zoom]);
-  const lying = named.filter(([text, room]) => text + 4 <= room);
-  const upright = named.filter(([text, room]) => text + 14 <= TALLEST_BAND && FONT_SIZE + 2 <= room);
-  const isTurned = lanes <= 2 && upright.length > Math.max(1.15 * lying.length, named.length / 2);
+  const named = bands.filter(({ id }) => id !== undefined);
+  const room = ({ from, to }: Band): number => (to - from) * zoom;
+  const size = (band: Band): number => textWidth(bandName(band));
+  const sensorsIn = (some: Band[]): number => new Set(some.map(({ id }) => id)).size;
+  const lying = named.filter((band) => size(band) + 4 <= room(band));
+  const upright = named.filter((band) => size(band) + 14 <= TALLEST_BAND && FONT_SIZE + 2 <= room(band));
+  const isTurned = lanes <= 2 && sensorsIn(upright) > Math.max(1.1 * sensorsIn(lying), sensorsIn(named) / 2);
   const flat = lanes > 2 ? 18 : 30 - 6 * (lanes - 1);
-  const pitch = isTurned ? Math.ceil(Math.max(flat, ...upright.map(([text]) => text + 14))) : flat;
+  const pitch = isTurned ? Math.ceil(Math.max(flat, ...upright.map((band) => size(band) + 14))) : flat;
   const top = kind === 'line' ? APPROACH : 2;
   return { across: (line, at) => pixel(lefts[line] + at * zoom), top, pitch, bottom: top + lanes * pitch, isTurned };
 }

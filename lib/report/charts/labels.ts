@@ -90,7 +90,7 @@ export class Labeller {
   }
 
   private bestSpot({ text, at, bearing, isNotable }: Label): { box: Box; angle: number; gap: number } | undefined {
-    const [halfWidth, halfHeight] = [textWidth(text, isNotable) / 2 + 1, FONT_SIZE / 2 + 1.5];
+    const [halfWidth, halfHeight] = [textWidth(text, isNotable) / 2 + 2, FONT_SIZE / 2 + 1.5];
     let best: { box: Box; angle: number; gap: number; cost: number } | undefined;
     for (const gap of isNotable ? NOTABLE_GAPS : GAPS) {
       for (let turn = 0; turn < BEARINGS && gap + turn / 4 < (best?.cost ?? Infinity); turn++) {

@@ -15,6 +15,9 @@ const MAX_NAMED = 80;
 const MAX_NOTABLE = 8;
 const MAX_ORIGINS = 12;
 
+/** Parts text from the lines that pass under it. */
+const HALO = html`stroke="${COLORS.ground}" stroke-width="3" stroke-linejoin="round" paint-order="stroke"`;
+
 interface Frame {
   width: number;
   height: number;
@@ -207,10 +210,10 @@ function wantedLabels({ marks, lines, unwatched, isComplete, bands }: Scene, fra
   return [
     ...widest.map(({ line, from, to }) => label('unwatched', middle(line, (from + to) / 2), COLORS.red, true)),
     ...notable.map((mark) => name(mark, COLORS.amber, true)),
-    ...others.map((mark) => name(mark, mark.isFirst ? COLORS.amber : COLORS.ink)),
     ...(lines.length > 1 ? lines.slice(0, MAX_ORIGINS) : []).map((line, k) =>
       label(`line ${k}`, origin(line, frame)[1], COLORS.muted),
     ),
+    ...others.map((mark) => name(mark, mark.isFirst ? COLORS.amber : COLORS.ink)),
     ...(isComplete ? yards(marks, frame) : []).map(({ at, count }) => label(`${count} start here`, at, COLORS.muted)),
   ].filter(({ at }) => isInside(at, frame));
 }
@@ -219,7 +222,7 @@ function labelShapes(scene: Scene, frame: Frame): Markup {
   const labeller = new Labeller(frame.width, frame.height - FOOT);
   const reach = (frame.width > WIDTHS.phone ? 5 : 4) * (scene.coverage > 1 ? 1.4 : 1);
   for (const line of scene.lines) labeller.keepClear(thinned(line.points.map(frame.place), 3), reach);
-  for (const line of scene.lines.slice(0, MAX_ORIGINS)) labeller.keepClear(origin(line, frame), 2);
+  for (const line of scene.lines.slice(0, MAX_ORIGINS)) labeller.keepClear(origin(line, frame), 4);
   // The marks of a sample are too many to keep clear of, and no one of them matters.
   for (const { from, to, isPost } of scene.marks.filter((mark) => scene.isComplete || mark.isPost)) {
     const start = frame.place(from);
@@ -228,7 +231,7 @@ function labelShapes(scene: Scene, frame: Frame): Markup {
     if (to !== null && isInside(start, frame)) labeller.avoid([start, frame.place(to)]);
   }
   const labels = wantedLabels(scene, frame).map((label) => labeller.place(label));
-  return html`<g text-anchor="middle" stroke="${COLORS.ground}" stroke-width="3" stroke-linejoin="round" paint-order="stroke">${labels}</g>`;
+  return html`<g text-anchor="middle" ${HALO}>${labels}</g>`;
 }
 
 /** The scale bar, whose length is also the side of the squares behind the site, and the compass. */
@@ -247,7 +250,7 @@ function furniture(kind: Scene['kind'], frame: Frame, units: Units): [behind: Ma
   return [
     html`<rect width="${width}" height="${height}" fill="${COLORS.ground}"/><path d="${grid}" stroke="${COLORS.line}" stroke-width=".6"/>`,
     html`<path class="scale" d="M14 ${base - 6}v6h${pixel(side)}v-6" fill="none" stroke="${COLORS.ink}" stroke-width="1.5"/>
-      <g fill="${COLORS.ink}"><text x="${pixel(21 + side)}" y="${base}">${distanceText(length, units, true)}</text>
+      <g fill="${COLORS.ink}" ${HALO}><text x="${pixel(21 + side)}" y="${base}">${distanceText(length, units, true)}</text>
       <path d="M${width - 18} ${base + 2}m0-20l6 20-6-5-6 5z"/>
       <text x="${width - 28}" y="${base}" text-anchor="end" font-weight="bold">${kind === 'globe' ? 'N' : 'y'}</text></g>`,
   ];

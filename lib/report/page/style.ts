@@ -185,6 +185,8 @@ body>*,body>header,body>footer{padding:0}
 .columns{column-gap:20px}
 .columns.uneven{display:block}
 .uneven>*+*{margin-top:14px}
+.map .chart svg{width:auto;max-width:100%;max-height:125mm;margin:auto}
+.map .legend{justify-content:center}
 .full .wide,.half .wide{display:none}
 .full .middle,.half .narrow{display:block}
 .half .narrow{max-width:var(--width)}
@@ -193,13 +195,16 @@ body>*,body>header,body>footer{padding:0}
 .caption,.legend,.tiles dt,.tiles small,.verdict+p,.card>.notes,th{font-size:11px}
 .scroll,.scroll.long{max-height:none;overflow:visible}
 table{font-size:11.5px}
+thead{display:table-header-group;break-inside:avoid}
 th{position:static}
 th,td{padding-block:3px}
 td i{width:52px}
 ${SQUEEZED}
+.number+:not(.number){padding-left:16px}
 th button::after,th[aria-sort] button::after{content:none}
 details::details-content{content-visibility:visible}
-.rows{display:none}
+.rows,.hint{display:none}
+body>footer{font-size:11px}
 figure,tr,.tiles,.whole{break-inside:avoid}
 h2,h2+*,summary{break-after:avoid}
 }`;

@@ -14,7 +14,7 @@ import {
   tiles,
   wrappable,
 } from '../page/markup.js';
-import { gapText, timeText } from '../page/text.js';
+import { gapText, timePhrase, timeText } from '../page/text.js';
 import { instanceCards } from './instance.js';
 
 /** From the status that most needs attention to the one that needs none. */
@@ -24,7 +24,7 @@ export const MEANINGS: Record<Status, string> = {
   optimal: 'proven best',
   feasible: 'verified, not proven best',
   infeasible: 'proven impossible',
-  unknown: 'out of time, no deployment',
+  unknown: 'no plan found in time',
   invalid: 'malformed input',
   failed: 'given up or cancelled',
 };
@@ -39,6 +39,20 @@ export const instanceCount = (digest: Digest): number => total(Object.values(dig
 /** What to say of a lifetime that stands alone, if it has no unit of its own to show. */
 function unitRemark({ timeUnits = [''] }: Digest): string | false {
   return timeUnits.length > 1 ? 'in units that differ' : timeUnits[0] === '' && 'time units';
+}
+
+/** One plain sentence on a whole batch, and what its plans are the best of. */
+export function batchVerdict(digest: Digest): Markup {
+  const { counts, range, timeUnits = [] } = digest;
+  const [all, planned] = [instanceCount(digest), counts.optimal + counts.feasible];
+  const share = planned === 0 ? 'None' : planned === all ? 'Each' : grouped(planned);
+  const subject = all === 1 ? 'The instance' : `${share} of the ${counted(all, 'instance')}`;
+  const verb = planned > 1 && planned < all ? 'have' : 'has';
+  const times = timeUnits.length > 1 ? [] : (range ?? []).map((lifetime) => timePhrase(lifetime, commonUnits(digest)));
+  const span = times[0] === times[1] ? `for ${times[0]}` : `for between ${times[0]} and ${times[1]}`;
+  const plan = all === 1 && planned === 0 ? 'no plan' : 'a plan';
+  return html`<div><p class="verdict">${subject} ${verb} ${plan}${times.length > 0 && ` that covers its barrier ${span}`}.</p>
+    ${planned > 0 && html`<p>A plan that is called optimal is the best in which each sensor moves once.</p>`}</div>`;
 }
 
 export function statusTiles(digest: Digest): Markup {
@@ -66,10 +80,13 @@ function chooseRows(digest: Digest, statuses: Status[]): Row[] {
 
 function rowTime(row: Row, field: 'lifetime' | 'upperBound'): string {
   const [time, isOpenBound] = [row[field], field === 'upperBound' && row.status !== 'optimal'];
+  if (row.status === 'infeasible' || time === 0) return field === 'lifetime' ? 'no plan' : '–';
   return time === null ? '–' : timeText(time, { time: row.timeUnit }, isOpenBound ? 'up' : 'down');
 }
 
-function columns(pictured: Set<number>): Column<Row>[] {
+const plainGap = (gap: number | null): string => (gap !== null && gap < 1e-4 ? '<\u00a00.01%' : gapText(gap));
+
+function columns(pictured: Set<number>, rows: Row[]): (Column<Row> | false)[] {
   const name = (row: Row) =>
     pictured.has(row.index) ? html`<a href="#instance-${row.index + 1}">${wrappable(row.id)}</a>` : wrappable(row.id);
   const gap = (row: Row) => (row.status === 'infeasible' ? null : rowGap(row));
@@ -88,7 +105,7 @@ function columns(pictured: Set<number>): Column<Row>[] {
       cell: (row) => rowTime(row, 'upperBound'),
       key: (row) => row.upperBound,
     },
-    { title: 'Gap', kind: 'number minor', cell: (row) => gapText(gap(row)), key: gap },
+    { title: 'Gap', kind: 'number minor', cell: (row) => plainGap(gap(row)), key: gap },
     {
       title: 'Sensors',
       kind: 'number minor',
@@ -96,6 +113,11 @@ function columns(pictured: Set<number>): Column<Row>[] {
       key: (row) => row.sensors,
     },
     { title: 'Method', kind: 'minor', cell: (row) => row.method ?? '–' },
+    rows.some((row) => row.isCertified) && {
+      title: 'Certificate',
+      kind: 'minor',
+      cell: (row) => (row.isCertified ? 'yes' : 'no'),
+    },
   ];
 }
 
@@ -108,9 +130,12 @@ export function instanceTable(title: string, digest: Digest, statuses: Status[],
     html` Shown are ${grouped(rows.length)} of ${grouped(all)}: of each status the first ones, and of the feasible
       those with the widest gaps. <code>summary.csv</code> lists them all.`;
   const pictured = new Set(drawn.map(({ index }) => index));
-  return (
-    all > 0 && card(title, ['Problems come first. Click a heading to sort.', leftOut], table(columns(pictured), rows))
-  );
+  const caption = [
+    html`Problems come first. <span class="hint">Click a heading to sort. </span>`,
+    rows.some((row) => row.lifetime && row.timeUnit === undefined) && 'A bare time is in its instance’s own units.',
+    leftOut,
+  ];
+  return all > 0 && card(title, caption, table(columns(pictured, rows), rows));
 }
 
 export function histogramSection(digest: Digest): Content {
@@ -133,7 +158,7 @@ export function drawDetails(digest: Digest, most = Infinity): Drawn[] {
   let bytes = 0;
   for (const { row, detail } of digest.details.toSorted((a, b) => a.row.index - b.row.index).slice(0, most)) {
     const markup = html`<details class="card"${drawn.length === 0 && html` open`}>
-      <summary><h3>${wrappable(row.id)}</h3> ${badge(row.status)} <span class="lead">lifetime ${rowTime(row, 'lifetime')}</span></summary>
+      <summary><h3>${wrappable(row.id)}</h3> ${badge(row.status)} ${row.lifetime !== 0 && html`<span class="lead">${timePhrase(row.lifetime ?? 0, { time: row.timeUnit })}</span>`}</summary>
       <div id="instance-${row.index + 1}" class="cards">${instanceCards(row, detail, SHEET_ROWS.amongOthers)}</div></details>`;
     bytes += Buffer.byteLength(markup.source);
     if (bytes > DETAIL_BYTES) break;

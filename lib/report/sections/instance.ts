@@ -45,24 +45,25 @@ function whoRunsOut({ on, dyingFirst, firstToDie }: DeploymentSummary): Content 
 function verdict(row: Row, detail: Detail): Markup {
   const coverage = detail.scene?.coverage ?? 1;
   const times = coverage === 1 ? '' : coverage === 2 ? ' twice over' : ` ${coverage} times over`;
-  const rule = `plan in which each sensor moves once${isSite(detail) ? ', to a point on the barrier' : ''}${detail.order === 'given' ? ' and keeps its place in the order' : ''}`;
+  const rule = `in which each sensor moves once${isSite(detail) ? ', to a point on the barrier' : ''}${detail.order === 'given' ? ' and keeps its place in the order' : ''}`;
+  const pause = isSite(detail) ? ',' : '';
   const bound = timePhrase(row.upperBound ?? 0, detail.units ?? {}, 'up');
   const say = (sentence: Content, proof: Content) => html`<div><p class="verdict">${sentence}</p><p>${proof}</p></div>`;
   if (row.status === 'infeasible') {
-    return say(`These sensors cannot cover the barrier${times}.`, `It is proven that there is no ${rule}.`);
+    return say(`These sensors cannot cover the barrier${times}.`, `It is proven that there is no plan ${rule}.`);
   }
   if (!row.lifetime) {
     const mend = html`a larger <code>timeLimit</code> may find one.`;
     return say(
       'No plan was found in the time allowed.',
-      html`No ${rule}${isSite(detail) && ','} lasts longer than ${bound}; ${mend}`,
+      html`No plan ${rule}${pause} lasts longer than ${bound}; ${mend}`,
     );
   }
   const gap = rowGap(row) ?? 0;
   const proof =
     row.status === 'optimal' && gap < 1e-4
-      ? `This is the best ${rule}. It is proven that none lasts longer.`
-      : `This is the best ${rule}${isSite(detail) ? ',' : ''} that the search found. It is proven that none lasts longer than ${bound}, which is ${percent(gap)} more.`;
+      ? `This is the best plan ${rule}. It is proven that none lasts longer.`
+      : `This is the best plan that was found. It is proven that none ${rule}${pause} lasts longer than ${bound} (${percent(gap)} more).`;
   return say(
     html`The barrier stays covered${times} for ${timePhrase(row.lifetime, detail.units ?? {})}${whoRunsOut(detail.plan)}.`,
     proof,
