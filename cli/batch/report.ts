@@ -1,4 +1,4 @@
-import { basename, dirname, join } from 'node:path';
+import { basename, join, parse } from 'node:path';
 import type { InstanceDefaults } from '../../lib/formats/defaults.js';
 import { pairResults, type ResultLine } from '../../lib/formats/results/read.js';
 import { InputError } from '../../lib/model/input-error.js';
@@ -70,7 +70,10 @@ export async function writeReport(
   if (warning !== undefined) note(warning);
   process.exitCode = exitStatus(digest.counts);
   if (out === '-') return print(page);
-  const charts = sweepCharts({ digest, sweep }).map(({ name, svg }) => [join(dirname(out), name), svg]);
+  // Pages that share a folder keep their charts apart.
+  const { dir, name: stem } = parse(out);
+  const prefix = stem === 'report' ? '' : `${stem}-`;
+  const charts = sweepCharts({ digest, sweep }).map(({ name, svg }) => [join(dir, prefix + name), svg]);
   for (const [path] of charts) await refuseOverwrite(path, [file, results]);
   const files = [...charts, [out, page]];
   for (const [path, text] of files) await writeWhole(path, text);

@@ -136,7 +136,7 @@ export function mergeDigest(into: Digest, other: Digest): void {
   }
   into.sensors += other.sensors;
   if (other.range !== null) widen(into, ...other.range);
-  addTimeUnits(into, other.timeUnits ?? []);
+  addTimeUnits(into, other.timeUnits ?? (other.range === null ? [] : ['']));
   for (const [bin, count] of Object.entries(other.bins)) into.bins[+bin] = (into.bins[+bin] ?? 0) + count;
   into.details.push(...other.details);
   for (const value of other.tally) into.tally.push(value);

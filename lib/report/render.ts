@@ -18,7 +18,7 @@ import {
   statusTiles,
 } from './sections/batch.js';
 import { assumptions, instanceCards } from './sections/instance.js';
-import { figureFiles, sweepSections } from './sections/sweep.js';
+import { chartFiles, sweepSections } from './sections/sweep.js';
 
 export interface ReportInput {
   /** The name of the file that was run. */
@@ -32,6 +32,8 @@ export interface ReportInput {
 }
 
 const MAX_NOTICES = 30;
+/** Past this, which takes thousands of long ids, a lone instance's tables are cut as if it were one of a batch. */
+const INSTANCE_BYTES = 4.5e6;
 
 /** Should escaping ever fail, the browser still fetches nothing and runs no script but ours. */
 const POLICY = [
@@ -67,7 +69,7 @@ function notesCard(notices: string[]): Content {
 
 /** The figures of a sweep's page, each as an SVG file to save beside it. */
 export function sweepCharts({ digest, sweep }: Pick<ReportInput, 'digest' | 'sweep'>): { name: string; svg: string }[] {
-  return sweep === undefined ? [] : figureFiles(sweep, digest);
+  return sweep === undefined ? [] : chartFiles(sweep, digest);
 }
 
 /** The whole of report.html: one file, under 5 MB whatever the run. */
@@ -87,7 +89,9 @@ export function renderReport({ name, digest, sweep, warning, notices = [] }: Rep
     // An instance that is named only by its position is better known by its file.
     const isNamed = row.id !== '1';
     const lead = html`${badge(row.status)} ${MEANINGS[row.status]}${isNamed && ` · from ${file}`}`;
-    const body = instanceCards(row, detail, SHEET_ROWS.alone, notesCard([...notices, ...assumptions(detail)]));
+    const cards = (rows: number) => instanceCards(row, detail, rows, notesCard([...notices, ...assumptions(detail)]));
+    const whole = cards(SHEET_ROWS.alone);
+    const body = Buffer.byteLength(whole.source) <= INSTANCE_BYTES ? whole : cards(SHEET_ROWS.amongOthers);
     return page(
       detail.scene === undefined || detail.scene.kind === 'line' ? 'instance' : 'site',
       isNamed ? row.id : file,

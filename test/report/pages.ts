@@ -1,9 +1,10 @@
 import type { Entry, Problem } from '../../lib/model/problem.js';
-import { type Answer, unanswered } from '../../lib/model/result.js';
+import { type Answer, type Baseline, unanswered } from '../../lib/model/result.js';
 import { toEntry } from '../../lib/model/validate.js';
 import { addToDigest, newDigest } from '../../lib/report/digest.js';
 import { renderReport } from '../../lib/report/render.js';
 import { solveProblem } from '../../lib/solver/solve.js';
+import { withBaselines } from '../../lib/sweeps/baselines.js';
 import { generated } from '../sweeps/helpers.js';
 
 /**
@@ -28,24 +29,28 @@ export const problemOf = (instance: object) => toEntry(instance).problem as Prob
 export const answerTo = (entry: Entry): Answer =>
   entry.problem === null ? unanswered(entry.id, 'invalid', entry.error) : solveProblem(entry.problem);
 
-export function digestOf(entries: Entry[], kind: 'batch' | 'sweep' = 'batch') {
+export function digestOf(entries: Entry[], kind: 'batch' | 'sweep' = 'batch', baselines: Baseline[] = []) {
   const digest = newDigest(kind);
-  for (const [index, entry] of entries.entries()) addToDigest(digest, index, entry, answerTo(entry));
+  for (const [index, entry] of entries.entries()) {
+    addToDigest(digest, index, entry, withBaselines(baselines, entry.problem, answerTo(entry)));
+  }
   return digest;
 }
 
 export const batchPage = (instances: object[], name = 'batch.jsonl') =>
   renderReport({ name, digest: digestOf(instances.map((instance) => toEntry(instance))) });
 
-export function sweepPage(spec: object) {
+export function sweepRun(spec: object) {
   const sweep = generated({ family: 'scatter', order: 'given', ...spec });
   const entries = Array.from({ length: sweep.size }, (_, index) => sweep.entry(index));
-  return renderReport({ name: 'sweep.json', sweep, digest: digestOf(entries, 'sweep') });
+  return { name: 'sweep.json', sweep, digest: digestOf(entries, 'sweep', sweep.baselines) };
 }
+
+export const sweepPage = (spec: object) => renderReport(sweepRun(spec));
 
 /** What a page says, without its markup. */
 export const textOf = (page: string) =>
   page
-    .replace(/<(style|script)>.*?<\/\1>|<wbr>|<\/?(em|code)>/gs, '')
+    .replace(/<(style|script)>.*?<\/\1>|<wbr>|<\/?(em|code)>|\u2060/gs, '')
     .replace(/<[^>]+>/g, ' ')
     .replace(/\s+/g, ' ');

@@ -1,13 +1,20 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { toInstance } from '../../lib/model/instance.js';
 import { type Answer, STATUSES } from '../../lib/model/result.js';
+import { watchedBy } from '../../lib/model/site.js';
+import { toEntry } from '../../lib/model/validate.js';
 import { barrierScale, linearScale, logScale, type Scale } from '../../lib/report/charts/chart.js';
-import { addToDigest, newDigest } from '../../lib/report/digest.js';
-import { renderReport } from '../../lib/report/render.js';
+import { addToDigest, mergeDigest, newDigest } from '../../lib/report/digest.js';
+import { renderReport, sweepCharts } from '../../lib/report/render.js';
+import { rosterOf } from '../../lib/report/summary/deployment.js';
+import { sceneOf } from '../../lib/report/summary/scene.js';
 import { solveProblem } from '../../lib/solver/solve.js';
 import { parseSweep } from '../../lib/sweeps/sweep.js';
+import { type Statistics, summarizer } from '../../lib/sweeps/tally.js';
 import { generated, problemsOf } from '../sweeps/helpers.js';
-import { batchPage, digestOf, FENCE, problemOf, sweepPage, textOf } from './pages.js';
+import { batchPage, digestOf, FENCE, problemOf, sweepPage, sweepRun, textOf } from './pages.js';
+import { blob, PIECES, pageOf, planted, YARD } from './sites.js';
 
 const brokenIn = (page: string) =>
   page.split('<script>')[0].match(/.{30}(NaN|undefined|Infinity(?!")|null|\[object)/s)?.[0];
@@ -41,7 +48,132 @@ describe('an instance', () => {
   });
 });
 
+describe('a site', () => {
+  const page = batchPage([YARD]);
+  const said = textOf(page);
+
+  test('opens on its map and a plain sentence, and keeps the jargon for the end', () => {
+    const order = [
+      'class="map"',
+      'class="verdict"',
+      'laid out straight',
+      'Where each sensor goes',
+      'What if one fails?',
+    ];
+    const places = [...order, 'Behind the answer'].map((part) => page.indexOf(part));
+    expect(places[0]).toBeGreaterThan(0);
+    expect(places).toEqual(places.toSorted((a, b) => a - b));
+    expect(said).toContain('The barrier stays covered for 4 days 4 hours; mast runs out first.');
+    expect(said).toContain('the best plan in which each sensor moves once, to a point on the barrier.');
+    expect(said.split('Behind the answer')[0]).not.toMatch(/gap|alpha|any-order|bracket|e-\d/);
+  });
+
+  test('has the total travel, and a row with units for each working sensor', () => {
+    expect(said).toContain('Total travel 30 m longest 20 m');
+    expect(said).toContain('Travel (m) Radius (m) Watches (m) Runs out after Battery Left (Wh)');
+    expect(said).toContain('a 100.0, 30.0 10.0 70.0 60.0 – 200.0 5 d 20 b');
+    expect(said).toContain('mast 0.0, 0.0 post 60.0 340.0 – 60.0 4 d 4 h 0');
+  });
+
+  test('says what each failure opens and who could hold it, and points to coverage 2', () => {
+    // `spare` drives 50 m to (100, 30), and has 30 Wh left.
+    expect(said).toContain('a 60.0 – 200.0 140.0 spare 50.0 1 d 6 h');
+    expect(said).toContain('solve with coverage: 2');
+  });
+
+  test('that is infeasible shows what cannot be watched', () => {
+    const alone = batchPage([{ ...YARD, sensors: YARD.sensors.slice(0, 1) }]);
+    expect(textOf(alone)).toMatch(/These sensors cannot cover the barrier\..* Cannot be watched 280 m/);
+    expect(alone).toContain('class="holes"');
+  });
+
+  test.each([1, 2, 3])(
+    'watched %i times has as many unbroken lanes, of stretches that their sensors watch',
+    (coverage) => {
+      for (const [seed, barrier] of [blob(30), PIECES, blob(7), PIECES].entries()) {
+        const { problem, deployment } = planted({ barrier, working: 9, posts: 2, coverage, seed });
+        const { lines, bands } = sceneOf(problem, deployment, rosterOf(problem, deployment), []);
+        for (let k = 0; k < lines.length * coverage; k++) {
+          const [line, lane] = [k % lines.length, Math.floor(k / lines.length)];
+          const own = bands.filter((band) => band.line === line && band.lane === lane);
+          const joints = [0, ...own.map((band) => band.to)].map((at) => expect.closeTo(at, 6));
+          expect([...own.map((band) => band.from), lines[line].length]).toEqual(joints);
+        }
+        for (const { id, line, from, to } of bands) {
+          const watched = watchedBy(problem, deployment, problem.sensorIds?.indexOf(id as string) as number);
+          expect(watched.some((each) => each.line === line && each.from <= from && to <= each.to + 1e-9)).toBe(true);
+        }
+      }
+    },
+  );
+});
+
+test('how the file was read comes first among the notices', () => {
+  const notices = ['Ignored the column "Model".', 'Read 4 sensors: "Robot" as id.'];
+  const page = renderReport({ name: '', digest: digestOf([toEntry(YARD)]), notices });
+  expect(page.match(/<ul class="notes">.*?<\/ul>/s)?.[0].replaceAll('&#34;', '"')).toContain(
+    `<li>${notices[1]}</li><li>${notices[0]}</li>`,
+  );
+});
+
+test('the page says whether the bound carries a certificate', () => {
+  const said = (instance: object, lifetime?: number) => {
+    const problem = problemOf(instance);
+    const certificate = lifetime === undefined ? undefined : { lifetime, edges: [0, 100, 400], prices: [1, 2] };
+    return textOf(pageOf({ problem, answer: { ...solveProblem(problem), certificate } }));
+  };
+  expect(said(YARD)).toContain('carries no certificate, and rests on the solver’s own search. --certify asks for one.');
+  expect(said({ ...YARD, certify: true })).toContain('None was found.');
+  expect(said(YARD, 100.00001)).toContain('The upper bound carries a certificate: 2 prices');
+  expect(said(YARD, 120)).toMatch(/a certificate for a weaker bound: .* 5 days/);
+  expect(said({ ...FENCE, order: 'given' })).toContain('needs no certificate');
+});
+
+test('a batch is summed up in a sentence', () => {
+  expect(textOf(batchPage([YARD, { ...YARD, sensePower: 2 }, { id: 'broken' }]))).toContain(
+    '2 of the 3 instances have a plan that covers its barrier for between 2 days 2 hours and 4 days 4 hours.',
+  );
+});
+
+test('digests that the first release stored are drawn, alone and beside new ones', () => {
+  const stored = JSON.parse(readFileSync(new URL('../fixtures/released-digests.json', import.meta.url), 'utf8'));
+  const pages = stored.map((digest) => renderReport({ name: 'old.jsonl', digest }));
+  const merged = newDigest('batch');
+  addToDigest(merged, 3, toEntry(YARD), solveProblem(problemOf(YARD)));
+  for (const digest of stored) mergeDigest(merged, digest);
+  pages.push(renderReport({ name: 'old.jsonl', digest: merged }));
+  expect(pages.map(brokenIn)).toEqual(pages.map(() => undefined));
+  expect(pages.map(textOf)).toEqual([
+    expect.stringMatching(/covered for 5 time units; a runs out first.* a 0.00 2.00 2.00 5 0 b /),
+    expect.stringContaining('These sensors cannot cover the barrier.'),
+    expect.stringMatching(/all 48 working sensors run out together.*The moves, close up/),
+    expect.stringContaining('3 of the 4 instances have a plan.'),
+  ]);
+});
+
 describe('a sweep', () => {
+  const baselines = ['starting-order', 'even', 'static'];
+
+  test('draws its baselines in panels on one scale, and saves each chart as a file', () => {
+    const run = sweepRun({ sensors: [4, 6, 8], moveCost: [0, 30], alpha: 2, seeds: 3, baselines });
+    const [chart, ...others] = sweepCharts(run);
+    expect([chart.name, others]).toEqual(['chart-sensors.svg', []]);
+    const [key, first, second] = chart.svg.split(/moveCost \d+/).map(textOf);
+    expect(key).toContain('picket starting order evenly spaced static');
+    expect(first).toMatch(/mean lifetime \(time units.* \d/);
+    expect(second.slice(0, first.length)).toBe(first);
+    expect(second).toContain('95% confidence interval');
+  });
+
+  test('of one cell sets picket beside its baselines, with the interval of each gain', () => {
+    const run = sweepRun({ sensors: 4, moveCost: 1, alpha: 1, seeds: 30, baselines });
+    expect(sweepCharts(run).map(({ name }) => name)).toEqual(['chart-strategy.svg', 'chart-lifetimes.svg']);
+    const { gain } = summarizer(run.digest.tally, run.sweep)(0).baselines.static as { gain: Statistics };
+    // The order is given, so the starting order gains nothing.
+    const [, mean, margin] = textOf(renderReport(run)).match(/ 0 ± 0 \S+ ± \S+ (\S+) ± (\S+)/) as string[];
+    expect([+mean - +margin, +mean + +margin]).toEqual(gain.interval?.map((end) => expect.closeTo(end, 1)));
+  });
+
   test('that varies nothing in a stored fleet shows its plan', () => {
     const sweep = parseSweep({ sweep: { from: 'fleets/fence.json' }, every: '1 day' });
     const digest = digestOf([{ id: 'fence', problem: problemOf(FENCE) }], 'sweep');
@@ -77,6 +209,13 @@ describe('the page stays under 5 MB, and says what it left out,', () => {
     const page = renderReport({ name: 'large.json', digest });
     expectSmall(page);
     expect(textOf(page)).toContain('the other 999,976 are left out');
+  });
+
+  test('for 5,000 working sensors whose ids are the longest to escape', () => {
+    const name = (i: number) => '"'.repeat(40) + i;
+    const page = pageOf(planted({ barrier: blob(40), working: 5000, idle: 4, name }));
+    expectSmall(page);
+    expect(textOf(page)).toContain('Of the 5,000 working sensors, the 500 that run out first');
   });
 
   test('for 100,000 instances in a large grid, whose text is all the longest to escape', () => {

@@ -37,6 +37,30 @@ export const PIECES = [
   ],
 ];
 
+/**
+ * A square of 100 m. `mast` sees 60 m each way from its corner for 100 h, `a` and `b` share the rest and last longer,
+ * and `spare` could stand in for either.
+ */
+export const YARD = {
+  id: 'yard',
+  barrier: [
+    [0, 0],
+    [100, 0],
+    [100, 100],
+    [0, 100],
+    [0, 0],
+  ],
+  units: { length: 'm', energy: 'Wh', time: 'h' },
+  moveCost: 1,
+  sensePower: 1,
+  sensors: [
+    { id: 'mast', x: 0, y: 0, battery: 100, radius: 60, moveCost: 'static' },
+    { id: 'a', x: 90, y: 30, battery: 130, radius: 70 },
+    { id: 'b', x: 30, y: 80, battery: 145, radius: 70 },
+    { id: 'spare', x: 60, y: 60, battery: 80, radius: 70 },
+  ],
+};
+
 export const LIFETIME = 500;
 
 interface Planting {

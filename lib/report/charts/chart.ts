@@ -98,6 +98,13 @@ export function svg(width: number, height: number, body: Content, attributes?: M
     font-family="${CHART_FONT}" font-size="${FONT_SIZE}">${body}</svg>`;
 }
 
+/** A drawing as a file of its own, on white. */
+export function svgFile(title: string, width: number, height: number, body: Content): string {
+  const ground = html`<title>${title}</title><rect width="${width}" height="${height}" fill="${COLORS.paper}"/>`;
+  const { source } = svg(width, height, [ground, body], html`xmlns="http://www.w3.org/2000/svg"`);
+  return `<?xml version="1.0" encoding="UTF-8"?>\n${source}\n`;
+}
+
 /** The shapes of a chart, to go inside an `svg` of the same size. */
 export function plot(width: number, height: number, option: EChartsCoreOption): Markup {
   const instance = init(null, null, { renderer: 'svg', ssr: true, width, height });
@@ -175,7 +182,7 @@ export function scaleAxis(scale: Scale, { name = '', nameGap = 26, inset = 0, li
 export function plane(x: Scale, xName: string, y: Scale, yName: string, inset = 0): object {
   const labels = labelWidth(y.ticks.map((tick) => tick.label));
   return {
-    grid: margins(10, overhang(x), 44, labels + 18),
+    grid: margins(10, overhang(x), 44, labels + 21),
     xAxis: scaleAxis(x, { name: xName, inset, lines: false }),
     yAxis: scaleAxis(y, { name: yName, nameGap: labels + 2, inset: inset * 0.75 }),
   };
@@ -213,7 +220,7 @@ export function shapes(draw: (point: Point) => object[]): CustomSeriesOption {
   };
 }
 
-/** A line through `[x, low, middle, high]` points, over a band from low to high. */
+/** A line through `[x, low, middle, high]` points, over a band from low to high. A lone point gets a bar. */
 export function bandedLine(
   points: number[][],
   color: string,
@@ -223,8 +230,8 @@ export function bandedLine(
   const band = shapes((point) => [
     {
       type: 'polygon',
-      shape: { points: outline.map(([x, y]) => point(x, y).map((pixel) => Math.round(pixel * 10) / 10)) },
-      style: { fill: color, opacity: 0.16 },
+      shape: { points: outline.map(([x, y]) => point(x, y).map(pixel)) },
+      style: points.length > 1 ? { fill: color, opacity: 0.16 } : { stroke: color, lineWidth: 10, opacity: 0.3 },
     },
   ]);
   const data = points.map(([x, , middle]) => [x, middle]);

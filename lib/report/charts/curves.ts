@@ -4,7 +4,7 @@ import { grouped } from '../../model/text.js';
 import { type Axis, cellAt, cellCount, stride, valueText, varying } from '../../sweeps/grid.js';
 import type { AxisValue } from '../../sweeps/spec.js';
 import type { Sweep } from '../../sweeps/sweep.js';
-import type { CellSummary, Statistics } from '../../sweeps/tally.js';
+import type { CellSummary } from '../../sweeps/tally.js';
 import { html, type Markup, SYMBOLS } from '../page/markup.js';
 import { COLORS, SERIES_COLORS } from '../page/style.js';
 import { clip, figure, timeAxis } from '../page/text.js';
@@ -18,6 +18,7 @@ import {
   plot,
   type Scale,
   svg,
+  svgFile,
   textWidth,
   WIDTHS,
 } from './chart.js';
@@ -63,7 +64,7 @@ function isGeometric(numbers: number[]): boolean {
 }
 
 /** The scale of the horizontal axis, and the position on it of each value. */
-function across(axis: Axis, values: AxisValue[], steps: number): { scale: Scale; positions: number[] } {
+function across(axis: Axis, values: AxisValue[], steps: number): ReturnType<Figure['across']> {
   const numbers = isNumeric(axis) ? values.map(numericValue) : [...values.keys()];
   const isLog = isNumeric(axis) && (numbers.includes(Infinity) || isGeometric(numbers));
   const scale = isLog ? logScale(numbers, steps) : linearScale(numbers[0], numbers[numbers.length - 1], steps);
@@ -90,8 +91,10 @@ interface Curve {
 
 /** Lifetime against one axis of a sweep: a line for each curve, in a panel for each combination of the other axes. */
 export interface Figure {
-  axis: Axis;
-  values: AxisValue[];
+  /** The name of the horizontal axis. */
+  name: string;
+  /** That axis in at most so many steps, with the position on it of each of a curve's spots. */
+  across(steps: number): { scale: Scale; positions: number[] };
   curves: Curve[];
   panels: { title: string; spots: Spot[][] }[];
   /** Shared by all panels. */
@@ -99,17 +102,20 @@ export interface Figure {
   scaleName: string;
   /** What there was no room for, such as "8 of 12 panels". */
   cuts: string[];
+  /** Whether some band reaches below the scale. */
+  isClipped: boolean;
 }
 
 /**
  * Seeds are a random sample, so their mean has a confidence interval. A stored batch is none, and is better told by its
  * median and quartiles.
  */
-function spotOf(sweep: Sweep, statistics: Statistics | null | undefined): Spot {
+function spotOf(sweep: Sweep, cell: CellSummary, { baseline }: Curve): Spot {
+  const statistics = baseline ? cell.baselines[baseline]?.lifetimes : cell.lifetimes;
   if (!statistics) return null;
   if (sweep.from !== null) return [statistics.q25, statistics.median, statistics.q75];
   const [low, high] = statistics.interval ?? [statistics.mean, statistics.mean];
-  return [Math.max(0, low), statistics.mean, high];
+  return [low, statistics.mean, high];
 }
 
 function curvesOf({ grid, baselines }: Sweep, byLine: Axis | undefined): Curve[] {
@@ -129,6 +135,27 @@ function curvesOf({ grid, baselines }: Sweep, byLine: Axis | undefined): Curve[]
   return [{ label: 'picket', color: COLORS.blue, offset: 0 }, ...others];
 }
 
+/** The scale of lifetimes that all of a figure's panels share. */
+function upwards(
+  sweep: Sweep,
+  panels: Figure['panels'],
+  units: Units,
+): Pick<Figure, 'scale' | 'scaleName' | 'isClipped'> {
+  const spots = panels.flatMap((panel) => panel.spots.flat()).filter((spot) => spot !== null);
+  const { name, per } = timeAxis(Math.max(0, ...spots.map(([, middle]) => middle)), units);
+  // A wide band may reach down to 0, and must not by itself make the scale a logarithmic one.
+  const shown = spots
+    .flatMap(([low, middle, high]) => [Math.max(low, middle / 2), middle, high])
+    .map((time) => time / per);
+  const scale = lifetimeScale(shown, 6);
+  const foot = scale.isLog ? Math.min(...shown) : 0;
+  return {
+    scale: { ...scale, at: (value) => scale.at(value / per) },
+    scaleName: `${sweep.from === null ? 'mean' : 'median'} lifetime (${name}${scale.isLog ? ', log scale' : ''})`,
+    isClipped: spots.some(([low]) => low / per < foot),
+  };
+}
+
 type Summarize = (cell: number) => CellSummary;
 
 function figureOf(sweep: Sweep, axis: Axis, byLine: Axis | undefined, summarize: Summarize, units: Units): Figure {
@@ -138,22 +165,11 @@ function figureOf(sweep: Sweep, axis: Axis, byLine: Axis | undefined, summarize:
   const panels = Array.from({ length: Math.min(all, MAX_PANELS) }, (_, index) => {
     const fixed = cellAt(others, index) as Record<string, AxisValue>;
     const base = others.reduce((sum, each) => sum + each.values.indexOf(fixed[each.name]) * stride(grid, each), 0);
-    const spots = curves.map(({ offset, baseline }) =>
-      points.map((point) => {
-        const cell = summarize(base + offset + point * stride(grid, axis));
-        return spotOf(sweep, baseline ? cell.baselines[baseline]?.lifetimes : cell.lifetimes);
-      }),
+    const spots = curves.map((curve) =>
+      points.map((point) => spotOf(sweep, summarize(base + curve.offset + point * stride(grid, axis)), curve)),
     );
     return { title: others.map(({ name }) => `${name} ${valueLabel(fixed[name])}`).join(' · '), spots };
   });
-  const spots = panels.flatMap((panel) => panel.spots.flat()).filter((spot) => spot !== null);
-  const { name, per } = timeAxis(Math.max(0, ...spots.map(([, middle]) => middle)), units);
-  // A wide band may reach down to 0, and must not by itself make the scale a logarithmic one.
-  const shown = spots.flatMap(([low, middle, high]) => [Math.max(low, middle / 2), middle, high]);
-  const scale = lifetimeScale(
-    shown.map((value) => value / per),
-    6,
-  );
   const cuts = [
     all > MAX_PANELS && `${MAX_PANELS} of ${grouped(all)} panels`,
     byLine &&
@@ -161,14 +177,32 @@ function figureOf(sweep: Sweep, axis: Axis, byLine: Axis | undefined, summarize:
       `${MAX_LINES} of ${grouped(byLine.values.length)} values of ${byLine.name}`,
     axis.values.length > MAX_POINTS && `${MAX_POINTS} of ${grouped(axis.values.length)} values of ${axis.name}`,
   ];
+  const values = points.map((point) => axis.values[point]);
   return {
-    axis,
-    values: points.map((point) => axis.values[point]),
+    name: axis.name,
+    across: (steps) => across(axis, values, steps),
     curves,
     panels,
-    scale: { ...scale, at: (value) => scale.at(value / per) },
-    scaleName: `${sweep.from === null ? 'mean' : 'median'} lifetime (${name}${scale.isLog ? ', log scale' : ''})`,
+    ...upwards(sweep, panels, units),
     cuts: cuts.filter((cut) => typeof cut === 'string'),
+  };
+}
+
+/** A sweep of one cell has no axis to run along, so picket and its baselines stand side by side. */
+function strategiesFigure(sweep: Sweep, cell: CellSummary, units: Units): Figure {
+  const curves = curvesOf(sweep, undefined);
+  const ticks = curves.map(({ label }, i) => ({ label, position: (i + 0.5) / curves.length }));
+  const spots = curves.map((curve) => curves.map((other) => (other === curve ? spotOf(sweep, cell, curve) : null)));
+  const panels = [{ title: '', spots }];
+  const scale = { at: (position: number) => position, ticks, isLog: false };
+  const positions = ticks.map(({ position }) => position);
+  return {
+    name: 'strategy',
+    across: () => ({ scale, positions }),
+    curves,
+    panels,
+    ...upwards(sweep, panels, units),
+    cuts: [],
   };
 }
 
@@ -177,6 +211,7 @@ function figureOf(sweep: Sweep, axis: Axis, byLine: Axis | undefined, summarize:
  * remaining axes one makes the lines, unless baselines do.
  */
 export function figuresOf(sweep: Sweep, summarize: Summarize, units: Units): Figure[] {
+  if (sweep.cells === 1) return sweep.baselines.length > 0 ? [strategiesFigure(sweep, summarize(0), units)] : [];
   const ranked = varying(sweep.grid).toSorted(
     (a, b) => +isNumeric(b) - +isNumeric(a) || b.values.length - a.values.length,
   );
@@ -188,17 +223,17 @@ export function figuresOf(sweep: Sweep, summarize: Summarize, units: Units): Fig
 }
 
 function panelPlot(
-  { axis, values, curves, scale, scaleName }: Figure,
+  { name, across, curves, scale, scaleName }: Figure,
   spots: Spot[][],
   width: number,
   height: number,
 ): Markup {
-  const { scale: x, positions } = across(axis, values, Math.floor(width / 70));
+  const { scale: x, positions } = across(Math.floor(width / 70));
   const series = curves.map(({ color, baseline }, i) => {
     const points = spots[i].flatMap((spot, j) => (spot === null ? [] : [[positions[j], ...spot.map(scale.at)]]));
     return bandedLine(points, color, baseline !== undefined);
   });
-  const frame = plane(x, axis.name + (x.isLog ? ' (log scale)' : ''), scale, scaleName, 0.04);
+  const frame = plane(x, name + (x.isLog ? ' (log scale)' : ''), scale, scaleName, 0.04);
   // The first curve, which is picket's where there are baselines, lies on top.
   return plot(width, height, { ...frame, series: series.reverse().flat() });
 }
@@ -208,7 +243,7 @@ const PANEL_HEIGHT = 310;
 /** One panel of a figure, for the page. */
 export function panelChart(figure: Figure, spots: Spot[][]): Markup {
   const [width, height] = figure.panels.length > 1 ? [WIDTHS.half, PANEL_HEIGHT] : [WIDTHS.full, 360];
-  return picture(`Lifetime against ${figure.axis.name}`, width, (pixels) =>
+  return picture(`Lifetime against ${figure.name}`, width, (pixels) =>
     svg(pixels, height, panelPlot(figure, spots, pixels, height)),
   );
 }
@@ -265,13 +300,7 @@ export function figureFile(figure: Figure, meaning: string): string {
   });
   const bottom = top + Math.ceil(panels.length / columns) * pitch;
 
-  const notes = wrapped(
-    meaning + (figure.cuts.length > 0 ? ` Shown are ${figure.cuts.join(', ')}.` : ''),
-    inner,
-    false,
-  );
-  const [width, height] = [inner + 2 * margin, bottom + notes.length * leading + margin];
-  const body = html`<title>Lifetime against ${figure.axis.name}</title><rect width="${width}" height="${height}" fill="${COLORS.paper}"/>
-    <g fill="${COLORS.ink}">${keys}${panels}</g><g fill="${COLORS.muted}">${paragraph(notes, margin, bottom)}</g>`;
-  return `<?xml version="1.0" encoding="UTF-8"?>\n${svg(width, height, body, html`xmlns="http://www.w3.org/2000/svg"`).source}\n`;
+  const notes = wrapped(meaning, inner, false);
+  const body = html`<g fill="${COLORS.ink}">${keys}${panels}</g><g fill="${COLORS.muted}">${paragraph(notes, margin, bottom)}</g>`;
+  return svgFile(`Lifetime against ${figure.name}`, inner + 2 * margin, bottom + notes.length * leading + margin, body);
 }

@@ -1,3 +1,4 @@
+import type { EChartsCoreOption } from 'echarts/core';
 import type { Units } from '../../model/problem.js';
 import { BINS_PER_DECADE } from '../digest.js';
 import type { Markup } from '../page/markup.js';
@@ -12,10 +13,12 @@ import {
   logScale,
   margins,
   plane,
+  plot,
   rowAxis,
   scaleAxis,
   shapes,
   spansDecades,
+  svgFile,
   WIDTHS,
 } from './chart.js';
 
@@ -82,7 +85,7 @@ export function bracketChart(given: Round[], units: Units): Markup {
 }
 
 /** The digest's bins, gathered into at most 40 bars of equal width on a logarithmic axis. */
-export function histogramChart(bins: Record<number, number>, units: Units): Markup {
+function histogram(bins: Record<number, number>, units: Units): (width: number) => EChartsCoreOption {
   const keys = Object.keys(bins).map(Number);
   const [first, last] = [keys.reduce((a, b) => Math.min(a, b)), keys.reduce((a, b) => Math.max(a, b))];
   const group = Math.ceil((last - first + 1) / 40);
@@ -92,7 +95,7 @@ export function histogramChart(bins: Record<number, number>, units: Units): Mark
   const edge = (bar: number) => 10 ** ((first + bar * group) / BINS_PER_DECADE) / per;
   const ends = [edge(0), edge(counts.length)];
   const y = linearScale(0, Math.max(4, ...counts), 4, true);
-  return chart('How many instances reach each lifetime', WIDTHS.full, 220, (width) => {
+  return (width) => {
     const steps = Math.floor(width / 90);
     const x = logScale(ends, steps);
     if (!spansDecades(ends)) {
@@ -112,5 +115,15 @@ export function histogramChart(bins: Record<number, number>, units: Units): Mark
       }),
     );
     return { ...plane(x, `lifetime (${name}, log scale)`, y, 'instances'), series };
-  });
+  };
+}
+
+const HISTOGRAM = 'How many instances reach each lifetime';
+
+export function histogramChart(bins: Record<number, number>, units: Units): Markup {
+  return chart(HISTOGRAM, WIDTHS.full, 220, histogram(bins, units));
+}
+
+export function histogramFile(bins: Record<number, number>, units: Units): string {
+  return svgFile(HISTOGRAM, WIDTHS.major, 260, plot(WIDTHS.major, 260, histogram(bins, units)(WIDTHS.major)));
 }

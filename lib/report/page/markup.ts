@@ -91,7 +91,7 @@ export interface Column<Row> {
   key?(row: Row): number | null;
 }
 
-/** A `stacked` table has too many columns for a phone, where each of its rows becomes a block of named values. */
+/** Where a `stacked` table has too many columns for the screen, each of its rows becomes a block of named values. */
 export function table<Row>(
   given: (Column<Row> | false)[],
   rows: Row[],
@@ -105,8 +105,9 @@ export function table<Row>(
     const key = sortable && column.key && html` data-key="${column.key(row)}"`;
     return html`<td${kind(column)}${key}${stacked && html` data-title="${column.title}"`}>${column.cell(row)}</td>`;
   };
+  const stacking = [' stacked', columns.length > 7 && ' many', columns.length > 10 && ' most'];
   const isLong = rows.length > MAX_UNSCROLLED;
-  return html`<div class="scroll${isLong && ' long'}${stacked && ' stacked'}${columns.length < 4 && ' slim'}" tabindex="0"><table><thead><tr>${columns.map(head)}</tr></thead>
+  return html`<div class="scroll${isLong && ' long'}${stacked && stacking}${columns.length < 4 && ' slim'}" tabindex="0"><table><thead><tr>${columns.map(head)}</tr></thead>
     <tbody>${rows.map((row) => html`<tr>${columns.map((column) => cell(column, row))}</tr>`)}</tbody></table></div>
     ${isLong && html`<p class="caption rows">The table scrolls: it has ${grouped(rows.length)} rows.</p>`}`;
 }

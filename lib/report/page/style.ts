@@ -110,6 +110,14 @@ main>.callout{margin-top:18px}
 .legend{display:flex;flex-wrap:wrap;gap:2px 14px;margin:8px 0 0;padding:0;list-style:none;color:var(--muted);font-size:13px}
 .legend svg{margin-right:5px;vertical-align:-2px}`;
 
+/** Each row of these tables as a block of named values. */
+const blocks = (tables: string): string => `
+${tables} thead{display:none}
+${tables} tr{display:grid;grid-template-columns:repeat(auto-fill,minmax(100px,1fr));gap:6px 8px;align-items:end;
+padding:10px 0;border-bottom:1px solid var(--line)}
+${tables} tr>td:nth-child(n){padding:0;border:0;text-align:left;overflow-wrap:anywhere}
+${tables} td::before{display:block;color:var(--muted);font-size:12px;line-height:1.25;content:attr(data-title)}`;
+
 const TABLES = `
 .scroll{overflow:auto}
 .scroll.long{max-height:556px;border-bottom:1px solid var(--line)}
@@ -117,12 +125,12 @@ const TABLES = `
 .card>.rows{margin-top:8px}
 .card>.scroll{margin-top:10px}
 table{width:100%;border-collapse:separate;border-spacing:0;font-size:14px;font-variant-numeric:tabular-nums}
-th,td{padding:7px 10px;border-bottom:1px solid var(--line);text-align:left;vertical-align:top;white-space:nowrap}
+th,td{padding:7px 10px;border-bottom:1px solid var(--line);text-align:left;vertical-align:top;overflow-wrap:normal}
 th{position:sticky;top:0;background:var(--paper);color:var(--muted);font-size:13px;font-weight:600;vertical-align:bottom}
 tr>:first-child{padding-left:0}
 tr>:last-child{padding-right:0}
 tbody tr:last-child td{border-bottom:0}
-td.text{min-width:80px;white-space:normal}
+td.text{min-width:100px;overflow-wrap:anywhere}
 td small{display:block;color:var(--muted);font-size:13px}
 td em{color:var(--amber);font-style:normal;font-weight:650}
 .number{text-align:right}
@@ -133,12 +141,12 @@ th[aria-sort]{color:var(--ink)}
 th[aria-sort=ascending] button::after{content:"\\a0↑";opacity:1}
 th[aria-sort=descending] button::after{content:"\\a0↓";opacity:1}
 td i{display:inline-block;width:84px;height:10px;border-radius:2px;
-background:linear-gradient(90deg,var(--ink) calc(var(--m)*1%),var(--midBlue) 0 calc(var(--s)*1%),var(--spare) 0)}`;
+background:linear-gradient(90deg,var(--ink) calc(var(--m)*1%),var(--midBlue) 0 calc(var(--s)*1%),var(--spare) 0)}
+${blocks('.most')}`;
 
-/** On a narrow screen and on paper a table wraps its cells rather than scroll sideways. */
+/** On a narrow screen and on paper a table's columns stand closer. */
 const SQUEEZED = `
-th,td{white-space:normal;overflow-wrap:normal}
-td.text{min-width:56px;overflow-wrap:anywhere}
+td.text{min-width:60px}
 th,td,.number+:not(.number){padding-inline:5px}`;
 
 const MEDIA = `
@@ -156,6 +164,7 @@ ${REPAINT}
 .chart>*{max-width:calc(var(--width)*1.3)}
 .full .wide{display:none}
 .full .middle{display:block}
+${blocks('.many')}
 ${SQUEEZED}
 }
 @media screen and (max-width:680px){
@@ -168,11 +177,7 @@ h1{font-size:22px}
 table{font-size:13px}
 th{font-size:12px}
 td .note{width:calc(100vw - 64px);margin-right:calc(64px - 100vw)}
-.stacked thead{display:none}
-.stacked tr{display:grid;grid-template-columns:repeat(3,minmax(0,1fr));gap:4px 8px;padding:10px 0;border-bottom:1px solid var(--line)}
-.stacked tr>td:nth-child(n){padding:0;border:0;text-align:left;overflow-wrap:anywhere}
-.stacked td::before{display:block;color:var(--muted);font-size:12px;content:attr(data-title)}
-.stacked td:last-child{grid-column:1/-1}
+${blocks('.stacked')}
 }
 @page{margin:14mm}
 @media print{

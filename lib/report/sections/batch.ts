@@ -112,7 +112,7 @@ function columns(pictured: Set<number>, rows: Row[]): (Column<Row> | false)[] {
       cell: (row) => (row.sensors === null ? '–' : grouped(row.sensors)),
       key: (row) => row.sensors,
     },
-    { title: 'Method', kind: 'minor', cell: (row) => row.method ?? '–' },
+    { title: 'Method', kind: 'minor', cell: (row) => row.method?.replaceAll('-', '-\u2060') ?? '–' },
     rows.some((row) => row.isCertified) && {
       title: 'Certificate',
       kind: 'minor',
@@ -138,12 +138,15 @@ export function instanceTable(title: string, digest: Digest, statuses: Status[],
   return all > 0 && card(title, caption, table(columns(pictured, rows), rows));
 }
 
+export function hasHistogram({ bins }: Digest): boolean {
+  return total(Object.values(bins)) >= MIN_FOR_HISTOGRAM && Object.keys(bins).length > 1;
+}
+
 export function histogramSection(digest: Digest): Content {
-  const positive = total(Object.values(digest.bins));
-  if (positive < MIN_FOR_HISTOGRAM || Object.keys(digest.bins).length < 2) return null;
-  const others = instanceCount(digest) - positive;
+  if (!hasHistogram(digest)) return null;
+  const others = instanceCount(digest) - total(Object.values(digest.bins));
   return html`<section class="card"><h2>Lifetimes</h2><p class="caption">How many instances reach each lifetime.
-    ${others > 0 && `Left out: ${counted(others, 'instance')} without a deployment.`}</p>${histogramChart(digest.bins, commonUnits(digest))}</section>`;
+    ${others > 0 && `Left out: ${counted(others, 'instance')} without a plan.`}</p>${histogramChart(digest.bins, commonUnits(digest))}</section>`;
 }
 
 /** An instance in detail, with its index in the run. */

@@ -20,8 +20,11 @@ interface Writer {
 function writerOf({ length: total, plan, scene, units = {} }: Detail): Writer {
   const length = fixedLengths(total / (2 * Math.max(1, plan.on)));
   const onLine = (line: number): string => (scene && scene.lines.length > 1 ? `line\u00a0${line}: ` : '');
+  // Only a long range may break after its dash.
+  const range = (from: string, to: string): string =>
+    `${from}\u00a0–${from.length + to.length > 14 ? ' ' : '\u2060\u00a0'}${to}`;
   const extent = ({ first, pieces }: Extent): string =>
-    first.map(({ line, from, to }) => `${onLine(line)}${length(from)}\u00a0–\u2060\u00a0${length(to)}`).join('; ') +
+    first.map(({ line, from, to }) => onLine(line) + range(length(from), length(to))).join('; ') +
     (pieces > first.length ? ` and ${grouped(pieces - first.length)} more` : '');
   return { units, length, extent };
 }

@@ -15,6 +15,7 @@ import {
   panelChart,
   valueLabel,
 } from '../charts/curves.js';
+import { histogramFile } from '../charts/lifetimes.js';
 import { commonUnits, type Digest } from '../digest.js';
 import {
   badge,
@@ -34,6 +35,7 @@ import {
   BY_URGENCY,
   detailSections,
   drawDetails,
+  hasHistogram,
   histogramSection,
   instanceCount,
   instanceTable,
@@ -61,6 +63,13 @@ function axisColumn(axis: Axis): Column<CellRow> {
     : { title: axis.name, cell };
 }
 
+/** A mean to the same last digit as its margin, which gets two. */
+function withMargin(mean: number, margin: number): Markup {
+  const power = (value: number): number => Math.floor(Math.log10(Math.abs(value)));
+  const digits = margin > 0 && mean !== 0 ? Math.max(1, Math.min(6, 2 + power(mean) - power(margin))) : 4;
+  return html`${figure(mean, digits)} <span class="lead">±\u00a0${figure(margin, 2)}</span>`;
+}
+
 /** The columns of lifetimes, all divided by `per`. A mean is followed by half the width of its confidence interval. */
 function lifetimeColumns(baselines: Baseline[], per: number): Column<CellRow>[] {
   const mean = (title: string, of: (row: CellRow) => Statistics | null | undefined): Column<CellRow> => ({
@@ -70,11 +79,11 @@ function lifetimeColumns(baselines: Baseline[], per: number): Column<CellRow>[] 
     cell(row) {
       const statistics = of(row);
       if (!statistics) return '–';
-      const { mean, interval } = statistics;
-      return [
-        figure(mean / per),
-        interval && html` <span class="lead">±\u00a0${figure((interval[1] - mean) / per, 2)}</span>`,
-      ];
+      // What the solver's tolerance leaves of a difference between equal lifetimes is no gain.
+      const noise = 1e-6 * (row.lifetimes?.mean ?? 0);
+      const margin = statistics.interval && statistics.interval[1] - statistics.mean;
+      const clean = (time: number): number => (Math.abs(time) < noise ? 0 : time / per);
+      return margin === null ? figure(clean(statistics.mean)) : withMargin(clean(statistics.mean), clean(margin));
     },
   });
   const median = (row: CellRow) => row.lifetimes?.median ?? null;
@@ -122,42 +131,47 @@ function specChips(sweep: Sweep): Markup {
   return chips([...axes, sweep.from === null ? ['seeds', grouped(sweep.seeds)] : ['from', clip(sweep.from, 100)]]);
 }
 
-function curveMeaning(sweep: Sweep, digest: Digest): string {
+function curveMeaning(sweep: Sweep, digest: Digest, { panels, cuts, isClipped }: Figure): string {
   const each = Math.ceil(instanceCount(digest) / sweep.cells);
-  const band =
+  const [mark, range] = sweep.cells > 1 ? ['line', 'band'] : ['point', 'bar'];
+  const spread =
     sweep.from === null
-      ? `A line is the mean over ${counted(each, 'seed')}, and its band the 95% confidence interval of that mean.`
-      : `A line is the median over ${counted(each, 'instance')}, and its band holds the middle half.`;
-  const line = each > 1 ? band : 'A point is one instance.';
+      ? `A ${mark} is the mean over ${counted(each, 'seed')}, and its ${range} the 95% confidence interval of that mean.`
+      : `A ${mark} is the median over ${counted(each, 'instance')}, and its ${range} holds the middle half.`;
   const hasZeros = digest.counts.infeasible + digest.counts.unknown > 0 || sweep.baselines.length > 0;
-  return hasZeros ? `${line} An instance without a deployment counts as 0.` : line;
+  const remarks = [
+    each > 1 ? spread : 'A point is one instance.',
+    isClipped && `A ${range} that reaches the foot of the scale goes on below it.`,
+    hasZeros && 'An instance without a plan counts as 0.',
+    panels.length > 1 && 'All panels share one scale.',
+    cuts.length > 0 && `Shown are ${cuts.join(', ')}; sweep.csv has every cell.`,
+  ];
+  return remarks.filter(Boolean).join(' ');
 }
 
 function figureCard(figure: Figure, meaning: string): Markup {
-  const { axis, curves, panels, cuts } = figure;
+  const { name, curves, panels } = figure;
   const keys =
     curves.length > 1 &&
     legend(curves.map(({ label, color, baseline }): Key => [label, color, baseline ? 'dashes' : 'line']));
   const drawn = panels.map(({ title, spots }) => titled(title, null, panelChart(figure, spots)));
-  const caption = [
-    meaning,
-    panels.length > 1 && ' All panels share one scale.',
-    cuts.length > 0 && html` Shown are ${cuts.join(', ')}; <code>sweep.csv</code> has every cell.`,
-  ];
   return card(
-    `Lifetime against ${axis.name}`,
-    caption,
+    `Lifetime against ${name}`,
+    meaning,
     html`<div class="key">${keys}</div>`,
     panels.length > 1 ? html`<div class="columns">${drawn}</div>` : drawn,
   );
 }
 
-/** Each of the page's figures as an SVG file, named for the axis that it runs along. */
-export function figureFiles(sweep: Sweep, digest: Digest): { name: string; svg: string }[] {
-  return figuresOf(sweep, summarizer(digest.tally, sweep), commonUnits(digest)).map((figure) => ({
-    name: `chart-${figure.axis.name}.svg`,
-    svg: figureFile(figure, curveMeaning(sweep, digest)),
+/** Each of the page's charts as an SVG file, named for the axis that it runs along. */
+export function chartFiles(sweep: Sweep, digest: Digest): { name: string; svg: string }[] {
+  const units = commonUnits(digest);
+  const files = figuresOf(sweep, summarizer(digest.tally, sweep), units).map((figure) => ({
+    name: `chart-${figure.name}.svg`,
+    svg: figureFile(figure, curveMeaning(sweep, digest, figure)),
   }));
+  if (sweep.cells > 1 || !hasHistogram(digest)) return files;
+  return [...files, { name: 'chart-lifetimes.svg', svg: histogramFile(digest.bins, units) }];
 }
 
 /** A sweep's page. `notes` follow its opening. */
@@ -166,10 +180,12 @@ export function sweepSections(sweep: Sweep, digest: Digest, notes: Content): Mar
   const isGenerated = sweep.from === null;
   // The first instances of a generated sweep differ only in their seeds, so one of them says it all.
   const drawn = drawDetails(digest, isGenerated ? 1 : undefined);
-  const figures = figuresOf(sweep, summarize, units).map((figure) => figureCard(figure, curveMeaning(sweep, digest)));
+  const figures = figuresOf(sweep, summarize, units).map((figure) =>
+    figureCard(figure, curveMeaning(sweep, digest, figure)),
+  );
   const hasGrid = isGenerated || instanceCount(digest) > sweep.cells || sweep.baselines.length > 0;
   return html`<section class="card">${statusTiles(digest)}${specChips(sweep)}</section>${notes}
-    ${sweep.cells > 1 ? figures : histogramSection(digest)}
+    ${figures}${sweep.cells === 1 && histogramSection(digest)}
     ${hasGrid && cellTable(sweep, summarize, digest.range?.[1] ?? 0, units)}
     ${isGenerated ? instanceTable('Instances that are not settled', digest, TROUBLE, drawn) : instanceTable('Instances', digest, BY_URGENCY, drawn)}
     ${detailSections(digest, drawn)}`;
