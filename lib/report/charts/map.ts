@@ -137,9 +137,15 @@ function barrierShapes({ lines, bands, unwatched, coverage }: Scene, frame: Fram
     const path = shifted(part(lines[each.line], each.from, each.to, frame), (each.lane - (lanes - 1) / 2) * thickness);
     return html`<path d="${trace(path)}" stroke="${bandColor(each)}">${each.id && html`<title>${each.id}</title>`}</path>`;
   };
+  // The square ends of a ring's first and last band would leave a notch where they meet at a corner.
+  const join = (each: Band): Content => {
+    if (lanes > 1 || each.from > 0 || !lines[each.line].isRing) return null;
+    const [x, y] = whole[each.line][0];
+    return html`<circle cx="${x}" cy="${y}" r="${thickness / 2}" fill="${bandColor(each)}"/>`;
+  };
   const holes = unwatched.map(({ line, from, to }) => trace(part(lines[line], from, to, frame)));
   return html`<g fill="none" stroke-linejoin="round">
-    <g class="bands" stroke-width="${thickness}">${bands.map(band)}</g>
+    <g class="bands" stroke-width="${thickness}">${bands.map(join)}${bands.map(band)}</g>
     <path class="barrier" d="${whole.map(trace)}" stroke="${COLORS.ink}" stroke-width="${bands.length > 0 ? 1 : 2}"/>
     ${holes.length > 0 && html`<path class="holes" d="${holes}" stroke="${COLORS.red}" stroke-width="7" stroke-linecap="round"/>`}</g>`;
 }
@@ -275,7 +281,7 @@ export function sceneKeys({ kind, marks, bands, unwatched, isComplete }: Scene):
     hasMoves && isComplete && ['destination', COLORS.ink, 'dot'],
     mobile.length < marks.length && ['post', COLORS.ink, 'post'],
     isDeployed && isComplete && mobile.some((mark) => mark.to === null) && ['idle', COLORS.idle, 'ring'],
-    kind !== 'line' && ['distances count from here', COLORS.muted, 'origin'],
+    kind !== 'line' && ['position 0', COLORS.muted, 'origin'],
   ];
 }
 

@@ -147,6 +147,7 @@ ${blocks('.most')}`;
 /** On a narrow screen and on paper a table's columns stand closer. */
 const SQUEEZED = `
 td.text{min-width:60px}
+td i{width:52px}
 th,td,.number+:not(.number){padding-inline:5px}`;
 
 const MEDIA = `
@@ -165,6 +166,7 @@ ${REPAINT}
 .full .wide{display:none}
 .full .middle{display:block}
 ${blocks('.many')}
+table{font-size:13px}
 ${SQUEEZED}
 }
 @media screen and (max-width:680px){
@@ -174,7 +176,6 @@ h1{font-size:22px}
 .verdict,.tiles dd{font-size:20px}
 .chart .wide,.chart .middle,.minor{display:none}
 .chart .narrow{display:block}
-table{font-size:13px}
 th{font-size:12px}
 td .note{width:calc(100vw - 64px);margin-right:calc(64px - 100vw)}
 ${blocks('.stacked')}
@@ -203,7 +204,6 @@ table{font-size:11.5px}
 thead{display:table-header-group;break-inside:avoid}
 th{position:static}
 th,td{padding-block:3px}
-td i{width:52px}
 ${SQUEEZED}
 .number+:not(.number){padding-left:16px}
 th button::after,th[aria-sort] button::after{content:none}

@@ -108,7 +108,7 @@ const energyLeft = ({ sensing, left }: SensorView): string => figure(left < 1e-6
 function stretchNote({ scene }: Detail): string {
   if (scene === undefined || scene.kind === 'line') return '';
   const wraps = scene.lines.some((line) => line.isRing) ? '; one that ends at a lower figure passes that point' : '';
-  return ` Stretches are distances along the barrier from ${scene.lines.length > 1 ? 'their line’s' : 'the'} arrow on the map${wraps}.`;
+  return ` Stretches are positions along the barrier, counted from ${scene.lines.length > 1 ? 'their line’s' : 'the'} arrow on the map${wraps}.`;
 }
 
 /** A heading has no room for a unit without a name. */
