@@ -29,7 +29,8 @@ const outputs = () => JSON.parse(readFileSync(join(cwd, 'picket-outputs.json'), 
 // Given an endpoint, picket takes the bucket to be that of `picket local`, and does not read the outputs.
 async function picket(...args) {
   const env = { ...ON_MOTO, PICKET_BUCKET: outputs().Bucket };
-  return (await succeed(process.execPath, ['dist/bin/picket.cjs', ...args], env)).stdout;
+  return (await Promise.race([succeed(process.execPath, ['dist/bin/picket.cjs', ...args], env), lambda.broken()]))
+    .stdout;
 }
 
 afterEach(async () => {
@@ -48,6 +49,14 @@ test('cdk bootstrap and npm run deploy complete', async () => {
 
 test("the stack's triggers take the known cases through the published bundles", async () => {
   expectKnownAnswers(linesOf(await picket('submit', CASES, '--wait', '--json')));
+});
+
+test('a sheet and a fence get a plan, which is verified from the folder alone', async () => {
+  const [fleet, fence] = ['robots.csv', 'solar-farm.kml'].map((name) => resolve('examples', name));
+  const printed = await picket('submit', fleet, '--barrier', fence, '--time-limit', '1', '--out', 'site');
+  expect(printed).toMatch(/ (optimal|feasible) +\d+ d .*plan\.geojson, plan\.kml/s);
+  expect(readFileSync(join(cwd, 'site/report.html'), 'utf8')).toContain('<svg');
+  expect(await picket('verify', fleet, 'site')).toContain('1 verified');
 });
 
 test("the schedule's target starts a stored sweep", async () => {

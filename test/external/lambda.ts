@@ -83,11 +83,15 @@ async function startSandbox(deployed, env) {
 }
 
 /** CDK's helper is Python, and answers CloudFormation by itself. */
-function runHelper(deployed, env) {
+async function runHelper(deployed, env) {
   const context = 'types.SimpleNamespace(log_stream_name="helper")';
   const call = `import index, json, sys, types; index.handler(json.loads(sys.argv[1]), ${context})`;
   const variables = { ...env, PYTHONPATH: unpack(deployed) };
-  return succeed(tool('aws/bin/python'), ['-c', call, JSON.stringify(deployed.event)], variables);
+  // CloudFormation gives a custom resource its booleans as text, and moto does not.
+  const event = JSON.stringify(deployed.event, (_, value) => (typeof value === 'boolean' ? `${value}` : value));
+  const { stderr } = await succeed(tool('aws/bin/python'), ['-c', call, event], variables);
+  // moto completes the stack even if the helper answers that it failed.
+  if (stderr !== '') throw new Error(`CDK's helper failed:\n${stderr}`);
 }
 
 /** `environment` gives what Lambda itself would set: the region, the credentials and, here, moto's address. */
@@ -95,6 +99,7 @@ export async function startLambda(environment) {
   const sandboxes = [];
   const running = new Set();
   const failures = [];
+  const events = new EventEmitter();
   async function invoke(deployed) {
     if (deployed.runtime.startsWith('python')) return runHelper(deployed, environment());
     if (deployed.runtime !== 'nodejs24.x') throw new Error(`There is no runtime ${deployed.runtime} here`);
@@ -111,7 +116,7 @@ export async function startLambda(environment) {
   }
   const service = await serve(async (request, response) => {
     const invocation = invoke(await json(request))
-      .catch((error) => failures.push(error))
+      .catch((error) => events.emit('failure', failures[failures.push(error) - 1]))
       .finally(() => running.delete(invocation));
     running.add(invocation);
     response.end();
@@ -119,6 +124,8 @@ export async function startLambda(environment) {
   return {
     endpoint: service.endpoint,
     failures,
+    /** Nothing is tried twice here, so whoever waits for a run must stop at the first failure. */
+    broken: () => once(events, 'failure').then(([error]) => Promise.reject(error)),
     started: () => sandboxes.map(({ name }) => name),
     /** Every line that the functions have logged. */
     logs: () => sandboxes.flatMap(({ output }) => `${output.stdout}${output.stderr}`.split('\n').filter(Boolean)),
