@@ -46,7 +46,8 @@ export async function solveFile(
     const place = `instance ${grouped(answered + 1)}${count === undefined ? '' : ` of ${grouped(count)}`}`;
     if (oldest === undefined) return place;
     const [{ units }, { lower, upper }] = oldest;
-    return `${place}: ${searchProgress(lower, upper, units)} (${Math.round((performance.now() - started) / 1000)} s)`;
+    const seconds = Math.round((performance.now() - started) / 1000);
+    return `${count === 1 ? '' : `${place}: `}${searchProgress(lower, upper, units)} (${seconds} s)`;
   };
   const timer = setInterval(() => searches.size > 0 && progress.update(describe), 250);
 
