@@ -4,7 +4,7 @@ import { LIMITS } from '../model/limits.js';
 import type { Entry, Problem } from '../model/problem.js';
 import { counted, grouped, shown } from '../model/text.js';
 import type { InstanceDefaults } from './defaults.js';
-import type { BarrierFile } from './geo/lines.js';
+import { type BarrierFile, barrierFor } from './geo/lines.js';
 
 export type Notice = (text: string) => void;
 
@@ -19,6 +19,26 @@ export interface ReadContext {
   barrier?: BarrierFile;
   /** Hears, once each, of what was ignored or assumed. */
   notice: Notice;
+}
+
+/** How an instance's sensors give their starts. `offLine` says that they have more than an `x`. */
+export interface Starts {
+  globe: boolean;
+  offLine: boolean;
+  lengthUnit?: string;
+}
+
+/** Hands the barrier file to an instance that has no barrier. */
+export function supplyBarrier(
+  instance: Record<string, unknown>,
+  starts: Starts,
+  { barrier, notice }: ReadContext,
+): void {
+  if (barrier === undefined) return;
+  // Beside starts off the line a length is no barrier, and validation refuses the pair.
+  if (instance.barrier !== undefined || (instance.length !== undefined && !starts.offLine)) {
+    notice(`Did not use --barrier for instances that give their own ${instance.barrier ? 'barrier' : 'length'}.`);
+  } else instance.barrier = barrierFor(barrier, starts, notice);
 }
 
 /** Bounds on the shape of a file, far beyond any real one, that keep a reader's memory in proportion. */

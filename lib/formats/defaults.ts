@@ -2,8 +2,6 @@ import { accepts, flagName, fold, lookalike, SETTING_NAMES, SETTINGS, type Setti
 import { InputError, wrongValue } from '../model/input-error.js';
 import type { Instance } from '../model/instance.js';
 import { shown } from '../model/text.js';
-import type { ReadContext } from './context.js';
-import { barrierFor } from './geo/lines.js';
 import { type DecimalMark, fromText, settleTyped } from './values.js';
 
 /** Fields for the instances that leave them out, and answers to what a file cannot say for itself. Plain JSON. */
@@ -98,24 +96,4 @@ function percentDecoded(text: string): string {
   } catch {
     return text;
   }
-}
-
-/** How an instance's sensors give their starts. `offLine` says that they have more than an `x`. */
-export interface Starts {
-  globe: boolean;
-  offLine: boolean;
-  lengthUnit?: string;
-}
-
-/** Hands the barrier file to an instance that has no barrier. */
-export function supplyBarrier(
-  instance: Record<string, unknown>,
-  starts: Starts,
-  { barrier, notice }: ReadContext,
-): void {
-  if (barrier === undefined) return;
-  // Beside starts off the line a length is no barrier, and validation refuses the pair.
-  if (instance.barrier !== undefined || (instance.length !== undefined && !starts.offLine)) {
-    notice(`Did not use --barrier for instances that give their own ${instance.barrier ? 'barrier' : 'length'}.`);
-  } else instance.barrier = barrierFor(barrier, starts, notice);
 }

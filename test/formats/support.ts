@@ -36,6 +36,14 @@ export async function fault(content, defaults = {}) {
   return (await read(content, defaults)).instances[0].error;
 }
 
+/** What stops a file, whether as a whole or in one of its instances. */
+export async function message(content, defaults = {}) {
+  const outcome = await read(content, defaults).catch((error) => error);
+  if (outcome instanceof InputError) return outcome.message;
+  if (outcome instanceof Error) throw outcome;
+  return outcome.instances.find(({ error }) => error)?.error;
+}
+
 export const COSTS = { moveCost: 1, alpha: 2, length: 5000 };
 
 function cellXml(cell, reference) {
@@ -46,7 +54,7 @@ function cellXml(cell, reference) {
 }
 
 /** An xlsx file. A cell is a number, text, or `{ attributes, xml }`; a sheet whose name starts with "." is hidden. */
-export function workbook(sheets, { strings = '', styles = '', parts = {} } = {}) {
+export function workbook(sheets, { strings = '', styles = '', parts = {}, before = '', after = '' } = {}) {
   const names = Object.keys(sheets);
   const relation = (id, type, target) => `<Relationship Id="${id}" Type="http://x/${type}" Target="${target}"/>`;
   const files = {
@@ -66,7 +74,8 @@ export function workbook(sheets, { strings = '', styles = '', parts = {} } = {})
       (cells, r) =>
         `<row r="${r + 1}">${cells.map((cell, c) => cellXml(cell, String.fromCharCode(65 + c) + (r + 1))).join('')}</row>`,
     );
-    files[`xl/worksheets/sheet${i}.xml`] = `<worksheet><sheetData>${rows.join('')}</sheetData></worksheet>`;
+    files[`xl/worksheets/sheet${i}.xml`] =
+      `<worksheet>${before}<sheetData>${rows.join('')}</sheetData>${after}</worksheet>`;
   }
   const entries = Object.entries(files).map(([path, xml]) => [path, strToU8(xml)]);
   return zipSync({ ...Object.fromEntries(entries), ...parts }, { level: 1 });

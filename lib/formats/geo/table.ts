@@ -55,7 +55,7 @@ async function* dataRows({ header, body, place, gridded }: Rows, { notice }: Rea
   for await (const rows of body) {
     for (const row of rows) {
       if (isFurniture(row, header)) continue;
-      if (row.isSummary || TOTAL.test(row.cells.map(textOf).find((text) => /\p{L}/u.test(text)) ?? '')) {
+      if (row.sums !== undefined || TOTAL.test(row.cells.map(textOf).find((text) => /\p{L}/u.test(text)) ?? '')) {
         notice(`Ignored ${place(row.line)} of the barrier, which sums up the others.`);
         continue;
       }

@@ -80,8 +80,15 @@ function byPosition(tokens: readonly Token[], headings: readonly Token[]): strin
   return cells;
 }
 
-/** Splits a line under `headings`. `numbered` lines start with a row number that has no heading. */
-export function alignedRow(text: string, line: number, headings: readonly Token[], numbered: boolean): Row {
+/** Splits a line under `headings`. `named` lines start with a row's number or name that has no heading. */
+export function alignedRow(text: string, line: number, headings: readonly Token[], named: boolean): Row {
+  if (!named) return cellsUnder(text, line, headings, false);
+  const row = cellsUnder(text, line, headings, true);
+  row.cells.unshift(tokensOf(text)[0]?.text ?? '');
+  return row;
+}
+
+function cellsUnder(text: string, line: number, headings: readonly Token[], numbered: boolean): Row {
   const tokens = tokensOf(text).slice(numbered ? 1 : 0);
   const words = tokens.map((token) => token.text);
   const placed = / {2}/.test(text) || words.length < headings.length ? byPosition(tokens, headings) : null;
@@ -98,8 +105,28 @@ export function alignedRow(text: string, line: number, headings: readonly Token[
   return { line, cells: words, fault };
 }
 
+/** The names of an index, which pandas prints on a line of their own, below the headings and to the left of them. */
+export function indexHeadings(line: string | undefined, headings: readonly Token[]): Token[] {
+  const tokens = phrases(line ?? '', (left, right) => oneHeading(left, right) && !twoFields(left, right));
+  const isIndex = tokens.length > 0 && tokens[0].start === 0 && tokens.every(({ end }) => end <= headings[0].start);
+  return isIndex && !/^[\d#]/.test(tokens[0].text) ? tokens : [];
+}
+
+/** Whether every line has one value too many, which is in quotes as R's row names are, or left of all headings. */
+export function hasRowNames(lines: readonly string[], headings: readonly Token[]): boolean {
+  const rows = lines.filter((line) => !/^\[\d+ rows/.test(line));
+  const isNamed = (line: string): boolean => {
+    const tokens = tokensOf(line);
+    return (
+      tokens.length === headings.length + 1 &&
+      (line[0] === '"' || (line[0] !== ' ' && tokens[0].end < headings[0].start))
+    );
+  };
+  return (rows.length > 0 && rows.every(isNamed)) || hasRowNumbers(lines, headings);
+}
+
 /** Whether every line has a first value to the left of all headings, or one value too many that counts the rows. */
-export function hasRowNumbers(lines: readonly string[], headings: readonly Token[]): boolean {
+function hasRowNumbers(lines: readonly string[], headings: readonly Token[]): boolean {
   const rows = lines.map(tokensOf).filter((tokens) => /^\d+:?$/.test(tokens[0]?.text ?? ''));
   if (rows.length === 0 || rows.length < lines.length - 3) return false;
   const firsts = rows.map((tokens) => tokens[0]);

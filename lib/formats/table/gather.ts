@@ -1,4 +1,4 @@
-import { MEASURE_NAMES, MEASURES, type Measure, SETTING_NAMES } from '../../model/fields.js';
+import { MEASURE_NAMES, MEASURES, type Measure, SETTING_NAMES, X_ON_LINE } from '../../model/fields.js';
 import { wrongValue } from '../../model/input-error.js';
 import { LIMITS } from '../../model/limits.js';
 import { shown } from '../../model/text.js';
@@ -72,7 +72,7 @@ export class Gatherer {
 
   constructor(
     private readonly table: Rows,
-    headings: readonly string[],
+    private readonly headings: readonly string[],
     columns: Columns,
     private readonly context: ReadContext,
   ) {
@@ -180,14 +180,14 @@ export class Gatherer {
   }
 
   private shapeFault({ cells, line, fault }: Row): string | undefined {
-    const { place, header } = this.table;
+    const { place } = this.table;
     if (fault !== undefined) return `${place(line)} ${fault}`;
     for (const index of this.unnamed) {
       if (textOf(cells[index]) === '') continue;
       this.context.notice(`Ignored column ${index + 1}, which has no heading.`);
       this.unnamed = this.unnamed.filter((other) => other !== index);
     }
-    const width = header.cells.length;
+    const width = this.headings.length;
     this.usualWidth ??= cells.length;
     if (cells.length <= width) return undefined;
     // An unquoted "1,5" pushes the rest of its row along, and only an empty last cell may fall off the end.
@@ -234,7 +234,7 @@ export class Gatherer {
     }
     if (field === 'moveCost' && meansStatic(text.normalize('NFKC'))) return Infinity;
     if (text === '' || field === 'voltage' || group.fault !== undefined) return Number.NaN;
-    const known = MEASURES[field as Measure];
+    const known = field === 'x' && this.context.barrier === undefined ? X_ON_LINE : MEASURES[field as Measure];
     if (!known.required && field !== 'moveCost' && meansBlank(text)) return Number.NaN;
     const subject = `${this.table.place(line)}: ${field}`;
     if (text === UNCALCULATED) group.fault = `${subject} is ${UNCALCULATED}. ${RECALCULATE}`;

@@ -25,7 +25,7 @@ export type Columns = Map<ColumnName, Column>;
 
 const LONGEST_HEADING = 100;
 /** What pandas, R and MATLAB call an index column once it has been through them. */
-const INDEX = /^(?:|#|unnamed: ?\d+|\.\.\.\d+|Row|X(?:\.\d+)?)$/;
+const INDEX = /^(?:|#|unnamed: ?\d+|\.\.\.\d+|index|Row|X(?:\.\d+)?)$/;
 const isIndex = (heading: string): boolean => INDEX.test(heading.replace(/^Unnamed/, 'unnamed'));
 /** Headings that stand for the id only where no other does. */
 const THING = /^(?:robot|node|drone|device|vehicle|rover|uav|ugv|unit|asset|serial|label|tag)(?:id|name|no|number)?$/;
@@ -234,20 +234,23 @@ class HeaderReader {
     const [better, worse] = first.rank <= second.rank ? [first, second] : [second, first];
     const isFilled = ({ index }: Column): boolean => this.cellsOf(index).some(isNumeric);
     const counts = ({ index }: Column): boolean => countsRows(this.cellsOf(index).filter(isNumeric));
+    const isSmall = ({ index }: Column): boolean =>
+      this.cellsOf(index)
+        .filter(isNumeric)
+        .every((cell) => /^\d+$/.test(cell) && Number(cell) <= 4 * this.sample.length);
     const choose = (winner: Column): Column => {
       const loser = winner === first ? second : first;
       this.pass([loser], `, since ${shown(winner.heading)} stands for ${winner.field}`);
       return winner;
     };
     if (this.numbersRows(first) && second.heading !== 'X' && isFilled(second)) {
-      const isSmall = this.cellsOf(first.index).every((cell) => !(Number(cell) > 4 * this.sample.length));
-      if (second.rank === 0 || counts(first) || (isSmall && !counts(second))) return choose(second);
+      if (second.rank === 0 || counts(first) || (isSmall(first) && !counts(second))) return choose(second);
     } else if (better.rank < worse.rank && (better.rank === 0 || better.field === 'id')) {
       // Beside a percentage or a bare number, a column with a unit of energy may well be the one that is meant.
       const [own, other] = [better, worse].map(({ field, unit }) => readUnit(field, unit).energy?.dimension);
-      if (better.field !== 'battery' || other === undefined || other === 'share' || (own ?? 'share') !== 'share') {
-        return choose(better);
-      }
+      const isRivalled = better.field === 'battery' && (other ?? 'share') !== 'share' && (own ?? 'share') === 'share';
+      const mayBeIndex = better.heading === 'X' && isSmall(better) && isFilled(worse);
+      if (!isRivalled && !mayBeIndex) return choose(better);
     }
     throw new InputError(
       `${this.place}: the columns ${shown(first.heading)} and ${shown(second.heading)} both stand for ${first.field}. ` +
@@ -265,7 +268,7 @@ class HeaderReader {
     const hasRadius = this.columns.has('radius') || this.columns.has('maxRadius');
     for (const index of this.extras()) {
       const heading = this.headings[index];
-      if (this.table.isHidden?.(index)) continue;
+      if (this.table.isHidden?.(index) || voltageUnit(heading) !== null) continue;
       const meant = misspelt(heading) ?? (!hasRadius && fold(heading).includes('radius') ? 'radius' : null);
       if (meant === null) continue;
       throw new InputError(

@@ -5,7 +5,7 @@ import { shown } from '../../model/text.js';
 import type { Notice } from '../context.js';
 import { fromText } from '../values.js';
 import { readHeading, voltageUnit } from './header.js';
-import { type Cell, isNumeric, mention, type Row, type Rows, textOf } from './rows.js';
+import { type Cell, countsRows, isNumeric, mention, type Row, type Rows, textOf } from './rows.js';
 import { type ColumnName, isUnit, Labelled } from './units.js';
 
 /** A line above the header, such as "length: 300", that holds for every instance. */
@@ -103,18 +103,23 @@ export function findPresets(rows: readonly Row[]): { presets: Preset[]; rest: Ro
 }
 
 /** Joins the row above the header to it, where the two are one header. Says whether they are. */
-function joinUpper(headings: string[], upper: Row): boolean {
+function joinUpper(headings: string[], upper: Row, first: readonly Row[]): boolean {
   if (upper.cells.some(isNumeric)) return false;
   const named = new Set(headings.map((heading) => readHeading(heading)?.field));
   let [joined, over] = [false, ''];
-  for (const [i, lower] of headings.entries()) {
+  for (let i = 0; i < Math.max(headings.length, upper.cells.length); i++) {
+    const lower = headings[i] ?? '';
     const own = textOf(upper.cells[i]);
     // A group's name is in its first cell alone.
     over = own === '' && filledOf(upper).length > 1 ? over : own;
     const heading = lower === '' ? own : `${over} ${lower}`.trim();
     const field = readHeading(heading)?.field;
     if (heading === lower || field === undefined || named.has(field)) continue;
-    if (lower === '' && field !== 'instance' && field !== 'id' && i === 0 && filledOf(upper).length === 1) continue;
+    // A title of one word may stand over an index.
+    const under = first.map(({ cells }) => textOf(cells[0]));
+    const isIndex = countsRows(under.filter(isNumeric)) && (under.some(isNumeric) || field in MEASURES);
+    if (lower === '' && i === 0 && filledOf(upper).length === 1 && field !== 'id' && isIndex) continue;
+    while (headings.length < i) headings.push('');
     headings[i] = heading;
     joined = true;
   }
@@ -143,6 +148,23 @@ function joinLower(headings: string[], { cells }: Row): 'units' | 'names' | null
   return 'units';
 }
 
+/** R's write.table gives its row numbers no heading. Opened in a spreadsheet, every heading is then one too far left. */
+function checkAlignment(headings: readonly string[], first: readonly Row[], { header, place }: Rows): void {
+  const longer = first.filter(({ cells }) => cells.length === header.cells.length + 1 && isNumeric(cells[0]));
+  const battery = headings.findIndex((heading) => readHeading(heading)?.field === 'battery');
+  const isShifted = ({ cells }: Row, i: number): boolean =>
+    Number.isInteger(Number(cells[0])) &&
+    Number(cells[0]) > (i === 0 ? 0 : Number(longer[i - 1].cells[0])) &&
+    Number(cells[0]) <= 2 * first.length &&
+    isNumeric(cells[battery + 1]);
+  if (header.cells.length < headings.length || 2 * longer.length < first.length || longer.length < 2) return;
+  if (!longer.every(isShifted)) return;
+  throw new InputError(
+    `${place(header.line)}: the rows are one cell longer than the header, and start with numbers that count them. ` +
+      'If the headings are one column too far left, move them; if not, give the last column a heading.',
+  );
+}
+
 /** Reads all that is above the first sensor. `first` is the rows below the header; `taken` those that belong to it. */
 export function readMargins(
   table: Rows,
@@ -153,10 +175,11 @@ export function readMargins(
   const headings = Array.from(header.cells, (cell) => textOf(cell).replace(/\s+/g, ' '));
   const { presets, rest } = findPresets(above);
   const upper = rest.at(-1);
-  if (upper !== undefined && upper.line === header.line - 1 && joinUpper(headings, upper)) {
+  if (upper !== undefined && upper.line === header.line - 1 && joinUpper(headings, upper, first)) {
     notice(`Read ${place(upper.line)} and ${place(header.line)} as one header.`);
     rest.pop();
   }
+  if (table.gridded) checkAlignment(headings, first, table);
   const taken: Row[] = [];
   for (const row of first.slice(0, 2)) {
     const kind = joinLower(headings, row);

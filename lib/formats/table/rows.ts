@@ -9,8 +9,9 @@ export interface Row {
   cells: Cell[];
   /** Why the cells could not be told apart. */
   fault?: string;
-  /** The sheet declares it to be a row of totals, or its formulas sum up their own columns. */
-  isSummary?: boolean;
+  /** The columns in which a sheet declares it to be a total, or has a formula that sums the column. */
+  sums?: number[];
+  isHidden?: boolean;
 }
 
 /** A table whose header has been found. */
@@ -88,6 +89,7 @@ const REMARK = /^(?:#(?!N\/A|[A-Z/0]+[!?])|```|\/\/|[([]\d+ rows)/;
 export function isFurniture({ cells, fault }: Row, header: Row): boolean {
   const filled = cells.map(textOf).filter((text) => text !== '');
   if (filled.every((text) => RULE.test(text)) && filled.some((text) => text.length > 1)) return true;
-  if (REMARK.test(filled[0]) && (filled.length === 1 || fault !== undefined || /^# /.test(filled[0]))) return true;
+  if (REMARK.test(filled[0]) && (filled.length === 1 || fault !== undefined || /^#(?: |$)/.test(filled[0])))
+    return true;
   return header.cells.every((cell, i) => textOf(cell) === textOf(cells[i]));
 }

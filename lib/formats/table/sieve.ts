@@ -1,7 +1,7 @@
 // Tells a table's sensors from the rows among them that are none: comments, rules, repeated headers and totals.
 import { shown } from '../../model/text.js';
 import type { Notice } from '../context.js';
-import { readNumber } from '../values.js';
+import { meansBlank, readNumber } from '../values.js';
 import type { Gatherer, Group } from './gather.js';
 import type { Columns } from './header.js';
 import { type Cell, isFurniture, mention, type Row, type Rows, textOf } from './rows.js';
@@ -12,7 +12,7 @@ const MEANS = 'averages?|avg|mean|mittelwert|durchschnitt|moyenne|promedio|media
 const words = (list: string): RegExp => new RegExp(`(?:^|[^a-z])(?:${list})(?![a-z])`, 'i');
 const SUM = words(SUMS);
 /** A label with one of these in it calls for a look at the row's numbers. */
-const SUMMARY = words(`${SUMS}|${MEANS}|max|min|count`);
+const SUMMARY = words(`${SUMS}|${MEANS}|max|min|count|all|overall`);
 const FILLER = /\b(?:grand|sub|fleet|all|overall|of|dev|row|rows|sensors|robots|battery|energy)\b|\(.*\)|[\s:.=*_-]/gi;
 const ONLY_SUMMARY = new RegExp(`^(?:${SUMS}|${MEANS})$`, 'i');
 /** These are also names. */
@@ -163,8 +163,15 @@ export class Sieve {
     const plain = labels.filter((other) => !/^(?:#|\/\/)/.test(other));
     if (plain.length === 0 && /^(?!# #)#/.test(label)) return null;
     if (/^(?:#+(?:\s|$)|\/\/|##)/.test(label)) return { skip: 'comment' };
-    const isNumber = /^#\d+$/.test(label);
-    if (isNumber && !plain.some((other) => /^\d+$/.test(other))) return null;
+    if (/^#\d+$/.test(label)) {
+      const numbers = plain.filter((other) => /^\d+$/.test(other));
+      if (numbers.length === 0) return null;
+      // Between 11 and 13, "#12" is more likely a 12 that is commented out.
+      if (index === this.id && !numbers.some((other) => Math.abs(Number(other) - Number(label.slice(1))) <= 1)) {
+        this.notice(`Took ${shown(label)} as an id. To comment its row out, put a space after the "#".`);
+        return null;
+      }
+    }
     if (index !== this.id && plain.includes(label.slice(1))) return { skip: 'comment' };
     return {
       doubt:
@@ -174,7 +181,7 @@ export class Sieve {
   }
 
   private sift(row: Row, next: Row | null): void {
-    const verdict = row.isSummary ? ({ skip: 'summary' } as const) : this.asSummary(row, next);
+    const verdict = row.sums?.includes(this.battery) ? ({ skip: 'summary' } as const) : this.asSummary(row, next);
     if (verdict !== null && 'skip' in verdict) {
       this.skip(verdict.skip, row);
       this.afterSummary = true;
@@ -192,6 +199,7 @@ export class Sieve {
     const { section, whole } = this;
     const isBlank = this.id >= 0 && gatherer.id === '';
     if (isBlank || isNear(battery, section.sum[1]) || isNear(battery, whole.sum[1])) this.checkUnlabelled(row, group);
+    if (next === null) this.checkLast(row, group);
     section.add(start, battery);
     whole.add(start, battery);
     this.previous = row;
@@ -200,17 +208,18 @@ export class Sieve {
   /** The label of a row that may be a summary, and its column. */
   private labelOf({ cells }: Row): { label: string; index: number } | null {
     const id = cells[this.id];
-    if (typeof id === 'string' && id.length > 0) return SUMMARY.test(id) ? { label: id.trim(), index: this.id } : null;
-    if (typeof id === 'number') return null;
+    if (typeof id === 'string' && SUMMARY.test(id)) return { label: id.trim(), index: this.id };
     const index = leadOf(cells);
     const lead = cells[index];
-    if (lead === this.lastLead || startsLikeNumber(lead)) return null;
+    if (index === this.id || lead === this.lastLead || startsLikeNumber(lead)) return null;
     if (SUMMARY.test(lead as string)) return { label: textOf(lead), index };
     this.lastLead = lead;
     return null;
   }
 
   private asSummary(row: Row, next: Row | null): Verdict {
+    // pandas' describe() has quartiles between its other figures.
+    if (this.afterSummary && /^\d\d?%$/.test(textOf(row.cells[leadOf(row.cells)]))) return { skip: 'summary' };
     const found = this.labelOf(row);
     if (found === null) return null;
     const { label, index } = found;
@@ -232,11 +241,12 @@ export class Sieve {
       const isAmong = nextToSummary || EXTREME.test(bare(neighbours[1]));
       return isAmong ? { skip: 'summary' } : doubt('and its numbers are those of the rows above it');
     }
+    if (/^(?:all|overall)$/i.test(label)) return matches('sum', 'mean') ? { skip: 'summary' } : null;
     const adds = matches(SUM.test(label) ? 'sum' : 'mean');
     const isCertain = ONLY_SUMMARY.test(core);
     if (adds)
       return isCertain || figures[0].blank ? { skip: 'summary' } : doubt('and its numbers sum up those above it');
-    if (!isCertain) return null;
+    if (!isCertain || (index !== this.id && !meansBlank(textOf(row.cells[this.id])))) return null;
     const isAtEdge = this.previous === null ? next !== null && index !== this.instance : next === null;
     const sumsBattery = [this.section, this.whole].some((tally) => tally.has('sum', 1, figures[1]));
     if (isAtEdge || nextToSummary || sumsBattery || figures.some(({ value }) => Number.isNaN(value))) {
@@ -268,6 +278,19 @@ export class Sieve {
     } else if (tally.sum[0] !== 0 && ((id < 0 && tally.count > 3) || (/\d/.test(before) && !/\d/.test(own)))) {
       group.fault ??= `${place} is probably a total: it is the sum of the rows above it. ${SUMMARY_MEND} list it earlier.`;
     } else if (tally.sum[0] !== 0) this.notice(`Took ${place} as a sensor, though it is the sum of the rows above it.`);
+  }
+
+  /** A last row under a label in any language, or under none, whose numbers are the mean of those above it. */
+  private checkLast(row: Row, group: Group): void {
+    const figures = [this.start, this.battery].map((column) => figureOf(row.cells[column]));
+    const isMean = (tally: Tally): boolean =>
+      tally.count > 2 && tally.min[1] < tally.max[1] && tally.matches('mean', figures);
+    if (!isMean(this.section) && !isMean(this.whole)) return;
+    const [own, before] = [row, this.previous].map((one) => /\d/.test(textOf(one?.cells[this.id])));
+    const place = this.table.place(row.line);
+    if (!own && (before || figures.some(({ slack }) => slack < 0.001))) {
+      group.fault ??= `${place} is probably an average: it is the mean of the rows above it. ${SUMMARY_MEND} list it earlier.`;
+    } else this.notice(`Took ${place} as a sensor, though it is about the mean of the rows above it.`);
   }
 
   /** Totals are also put above what they sum. */

@@ -15,7 +15,7 @@ export interface XmlHandlers {
 
 const MOST_PARTS = 10_000;
 /** Excel holds at most 32,767 characters in a cell. */
-const LONGEST_TOKEN = 1024 * 1024;
+export const LONGEST_CELL = 1024 * 1024;
 
 export function damaged(cause: unknown): InputError {
   if (cause instanceof InputError) return cause;
@@ -32,16 +32,26 @@ const local = (name: string): string => name.slice(name.indexOf(':') + 1);
 /** A streaming parser that expands no entity of the file's own. Its errors open with the line. */
 export function xmlParser({ open, close, text }: XmlHandlers): Parser {
   const parser = new Parser();
-  parser.on('openTag', (name, attributes, decode) =>
-    open?.(local(name), (wanted) => {
-      const all = attributes();
-      let value = all[wanted];
-      if (wanted[0] === ':') for (const key in all) if (key.endsWith(wanted)) value ??= all[key];
-      return value === undefined ? undefined : decode(value);
-    }),
-  );
+  let attributes: () => Record<string, string>;
+  let decode: (text: string) => string;
+  const decoded = (raw: string): string =>
+    raw.includes('&') ? decode(raw.replace(/&#(x[\da-f]{5,6}|\d{5,7});/gi, astral)) : raw;
+  const attribute = (wanted: string): string | undefined => {
+    const all = attributes();
+    let value = all[wanted];
+    if (wanted[0] === ':') for (const key in all) if (key.endsWith(wanted)) value ??= all[key];
+    return value === undefined ? undefined : decoded(value);
+  };
+  parser.on('openTag', (name, getAttributes, decodeEntities) => {
+    attributes = getAttributes;
+    decode = decodeEntities;
+    open?.(local(name), attribute);
+  });
   parser.on('closeTag', (name) => close?.(local(name)));
-  parser.on('text', (raw, decode) => text?.(decode(raw.replace(/&#(x[\da-f]{5,6}|\d{5,7});/gi, astral))));
+  parser.on('text', (raw, decodeEntities) => {
+    decode = decodeEntities;
+    text?.(decoded(raw));
+  });
   parser.on('cdata', (raw) => text?.(raw));
   parser.on('error', (error, context) => {
     throw new Error(`line ${context().line + 1}: ${error.message}`);
@@ -109,7 +119,7 @@ export class Archive {
     try {
       for await (const chunk of this.bytes(path)) {
         sinceTag += chunk.length;
-        if (sinceTag > LONGEST_TOKEN) throw cellTooLarge();
+        if (sinceTag > LONGEST_CELL) throw cellTooLarge();
         parser.write(decoder.write(chunk).replace(/^\ufeff/, ''));
         yield;
       }

@@ -1,7 +1,29 @@
+// An xlsx sheet's cells, with the strings and number formats that they refer to.
 import { SHAPE_LIMITS } from '../context.js';
-import { type Cell, isBlank, type Row } from '../table/rows.js';
+import { type Cell, isBlank, type Row, UNCALCULATED } from '../table/rows.js';
 import { isUnit, scaled } from '../table/units.js';
 import { type Archive, damaged } from './archive.js';
+
+/** A range of cells. Rows count from 1, and columns from 0. */
+export interface Block {
+  top: number;
+  bottom: number;
+  left: number;
+  right: number;
+}
+
+/** A sheet of a workbook in either format. */
+export interface Sheet {
+  name: string;
+  hidden: boolean;
+  /** The first and the last of each run of hidden columns. It is complete once `head` has been read. */
+  hiddenColumns: [number, number][];
+  /** The first rows that are not blank, among which a header may be. */
+  head(): Promise<Row[]>;
+  rows(): AsyncIterable<Row[]>;
+  /** The merged cells that span several rows, and the rows of totals that tables declare. */
+  blocks(): Promise<{ merges: Block[]; totals: Block[] }>;
+}
 
 /** What a number format says about a number: that it is a date, has a unit, or is padded with zeros to so many digits. */
 type Style = 'date' | { unit: string } | number | null;
@@ -10,11 +32,17 @@ type Style = 'date' | { unit: string } | number | null;
 export interface Shared {
   strings: string[];
   styles: Style[];
+  /** The writer calculated nothing, and asks whoever opens the workbook to. */
+  isStale: boolean;
 }
 
 /** Excel writes a control character as _x000D_. */
 const unescaped = (text: string): string =>
-  text.replace(/_x([\da-f]{4})_/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16))).replace(/\r\n?/g, '\n');
+  !/[_\r]/.test(text)
+    ? text
+    : text
+        .replace(/_x([\da-f]{4})_/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)))
+        .replace(/\r\n?/g, '\n');
 
 export async function readStrings(archive: Archive, path: string): Promise<string[]> {
   const strings: string[] = [];
@@ -100,41 +128,97 @@ function columnOf(reference: string): number {
   return column - 1;
 }
 
+/** "B2:C7". */
+export function blockOf(range: string): Block {
+  const [first, last = first] = range.split(':');
+  const [top, bottom] = [first, last].map((reference) => Number(reference.replace(/\D/g, '')));
+  return { top, bottom, left: columnOf(first), right: columnOf(last) };
+}
+
+/** Whether a formula is no more than the sum of cells in its own column. */
+export function sumsOwnColumn(formula: string, column: number): boolean {
+  const plain = formula.slice(0, 100).replace(/^of:|[=$[\].\s]/g, '');
+  const [, from, to] = /^(?:SUM\(|SUBTOTAL\(\d+[,;])([A-Z]+)\d+:([A-Z]+)\d+\)$/.exec(plain) ?? [];
+  return from !== undefined && from === to && columnOf(from) === column;
+}
+
+/** The merged cells that span several rows. They are listed after the rows, so the part is skimmed for them first. */
+export async function readMerges(archive: Archive, path: string): Promise<Block[]> {
+  const merges: Block[] = [];
+  let held = '';
+  for await (const chunk of archive.bytes(path)) {
+    const text = held + chunk.toString('latin1');
+    const end = text.lastIndexOf('>') + 1;
+    held = text.slice(Math.max(end, text.length - 200));
+    if (!text.includes('mergeCell')) continue;
+    for (const [, range] of text.slice(0, end).matchAll(/<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)/g)) {
+      const block = blockOf(range);
+      if (block.bottom > block.top) merges.push(block);
+    }
+  }
+  return merges;
+}
+
+const isSet = (flag: string | undefined): boolean => flag === '1' || flag === 'true';
+
 /** A sheet's rows that are not blank, a few at a time. Formulas give the value that was saved with them. */
-export async function* sheetRows(archive: Archive, path: string, shared: Shared): AsyncGenerator<Row[]> {
+export async function* sheetRows(
+  archive: Archive,
+  path: string,
+  shared: Shared,
+  hiddenColumns: Sheet['hiddenColumns'] = [],
+): AsyncGenerator<Row[]> {
   let rows: Row[] = [];
   let row: Row = { line: 0, cells: [] };
-  let cell = { column: -1, type: undefined as string | undefined, style: null as Style, value: '', formula: false };
-  let inValue = false;
+  let column = -1;
+  let type: string | undefined;
+  let style: Style = null;
+  // A cell's value, the text of an inline string, which some writers give beside it, and its formula.
+  let [value, inline] = ['', ''];
+  let formula: string | null = null;
+  let within = '';
   let phonetic = false;
+  const closeCell = (): void => {
+    if (formula && sumsOwnColumn(formula, column)) row.sums = [...(row.sums ?? []), column];
+    // XlsxWriter saves 0 for every formula.
+    if (formula !== null && (value === '' ? type !== 'str' && inline === '' : value === '0' && shared.isStale)) {
+      row.cells[column] = UNCALCULATED;
+    } else if (inline !== '') row.cells[column] = unescaped(inline);
+    else if (value !== '') row.cells[column] = cellOf(type, style, value, shared);
+  };
   const walk = archive.walk(path, {
     open: (tag, attribute) => {
-      if (tag === 'rPh') phonetic = true;
-      inValue = tag === 'v' || (tag === 't' && !phonetic);
-      if (tag === 'f') cell.formula = true;
-      else if (tag === 'row') {
-        row = { line: Number(attribute('r') ?? row.line + 1), cells: [] };
-        cell.column = -1;
-      } else if (tag === 'c') {
+      within = tag;
+      if (tag === 'c') {
         const reference = attribute('r');
-        const column = reference === undefined ? cell.column + 1 : columnOf(reference);
+        column = reference === undefined ? column + 1 : columnOf(reference);
         if (!(column >= 0 && column < SHAPE_LIMITS.columns))
           throw damaged('a cell is past the limit of 16,384 columns');
-        const style = shared.styles[Number(attribute('s') ?? 0)] ?? null;
-        cell = { column, type: attribute('t'), style, value: '', formula: false };
+        style = shared.styles[Number(attribute('s') ?? 0)] ?? null;
+        type = attribute('t');
+        value = '';
+        inline = '';
+        formula = null;
+      } else if (tag === 'row') {
+        row = { line: Number(attribute('r') ?? row.line + 1), cells: [] };
+        if (isSet(attribute('hidden')) || attribute('ht') === '0') row.isHidden = true;
+        column = -1;
+      } else if (tag === 'f') formula = '';
+      else if (tag === 'rPh') phonetic = true;
+      else if (tag === 'col' && isSet(attribute('hidden')) && hiddenColumns.length < SHAPE_LIMITS.columns) {
+        hiddenColumns.push([Number(attribute('min')) - 1, Number(attribute('max')) - 1]);
       }
     },
     text: (text) => {
-      if (inValue) cell.value += text;
+      if (within === 'v') value += text;
+      else if (within === 't' && !phonetic) inline += text;
+      else if (within === 'f') formula += text;
     },
     close: (tag) => {
-      inValue = false;
-      if (tag === 'rPh') phonetic = false;
+      within = '';
+      if (tag === 'c') closeCell();
       else if (tag === 'row' && !isBlank(row.cells)) rows.push(row);
-      else if (tag === 'c' && cell.value !== '')
-        row.cells[cell.column] = cellOf(cell.type, cell.style, cell.value, shared);
-      else if (tag === 'c' && cell.formula && cell.type !== 'str')
-        row.cells[cell.column] = 'a formula that was never calculated';
+      else if (tag === 'rPh') phonetic = false;
     },
   });
   for await (const _ of walk) {
