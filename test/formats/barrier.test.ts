@@ -238,11 +238,7 @@ describe('a refusal names the cause and the mend', () => {
     ['a KMZ that is cut short', zip({ 'doc.kml': KML }).subarray(0, 90), /cut short/],
     ['a link alone', kml(link('fence.kml')), /only links to "fence.kml", and picket follows no link/],
     ['another datum', json({ ...feature('LineString', RING), crs: crs('EPSG:4267') }), /"EPSG:4267".*ogr2ogr/],
-    [
-      'a Shapefile',
-      Buffer.from('0000270a00000000', 'hex'),
-      /Shapefile.*ogr2ogr -t_srs EPSG:4326 barrier.geojson fence$/,
-    ],
+    ['a Shapefile', Buffer.from('0000270a00000000', 'hex'), /Shapefile.*ogr2ogr -t_srs EPSG:4326 wgs84.geojson fence$/],
     ['a zipped Shapefile', zip({ 'a.shp': '', 'a.dbf': '' }), /zipped Shapefile.* \/vsizip\/fence$/],
     ['a GeoPackage', 'SQLite format 3\0\x10\0', /GeoPackage.*ogr2ogr/],
     ['TopoJSON', '{"type":"Topology"}', /TopoJSON.*ogr2ogr/],

@@ -25,7 +25,7 @@ const SNAP_PART = 1e-6;
 /** A fence that is drawn a side at a time has each vertex twice. */
 export const MOST_DRAWN = 2 * LIMITS.barrierVertices;
 /** Ends a message. `about` puts in the file's name. */
-export const CONVERT = 'Convert it with GDAL: ogr2ogr -t_srs EPSG:4326 barrier.geojson FILE';
+export const CONVERT = 'Convert it with GDAL: ogr2ogr -t_srs EPSG:4326 wgs84.geojson FILE';
 
 export function placeOf({ place, name }: Feature): string {
   return name ? `${place} (${shown(name)})` : place;

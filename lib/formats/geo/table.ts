@@ -7,6 +7,7 @@ import { convert } from '../../model/units.js';
 import type { ReadContext } from '../context.js';
 import { readHeading } from '../table/header.js';
 import { type Cell, isFurniture, type Row, type Rows, type TableKind, textOf } from '../table/rows.js';
+import { ONLY_SUMMARY } from '../table/sieve.js';
 import { isUnit, Labelled } from '../table/units.js';
 import { Decimals, meansBlank, readDegrees } from '../values.js';
 import { type Drawing, MOST_DRAWN, placeOf, tooDetailed } from './drawing.js';
@@ -19,8 +20,6 @@ const OWN_COLUMNS = {
   line: /^(?:(?:line|part|ring|path|track|fence|barrier|polygon|shape)(?:id|no|number|name)?|vertexpart)$/,
   step: /^(?:order|seq|sequence|vertex|vertexindex)$/,
 };
-
-const TOTAL = /^(?:(?:grand |sub)?totals?|sum|average|mean):?$/i;
 
 /** The indices of the columns that stand for each thing. */
 function columnsOf(cells: readonly Cell[]): Map<string, number[]> {
@@ -55,7 +54,10 @@ async function* dataRows({ header, body, place, gridded }: Rows, { notice }: Rea
   for await (const rows of body) {
     for (const row of rows) {
       if (isFurniture(row, header)) continue;
-      if (row.sums !== undefined || TOTAL.test(row.cells.map(textOf).find((text) => /\p{L}/u.test(text)) ?? '')) {
+      if (
+        row.sums !== undefined ||
+        ONLY_SUMMARY.test(row.cells.map(textOf).find((text) => /\p{L}/u.test(text)) ?? '')
+      ) {
         notice(`Ignored ${place(row.line)} of the barrier, which sums up the others.`);
         continue;
       }

@@ -14,7 +14,7 @@ const SUM = words(SUMS);
 /** A label with one of these in it calls for a look at the row's numbers. */
 const SUMMARY = words(`${SUMS}|${MEANS}|max|min|count|all|overall`);
 const FILLER = /\b(?:grand|sub|fleet|all|overall|of|dev|row|rows|sensors|robots|battery|energy)\b|\(.*\)|[\s:.=*_-]/gi;
-const ONLY_SUMMARY = new RegExp(`^(?:${SUMS}|${MEANS})$`, 'i');
+export const ONLY_SUMMARY = new RegExp(`^(?:${SUMS}|${MEANS})$`, 'i');
 /** These are also names. */
 const EXTREME = /^(?:max|min|count)$/i;
 /** A failed formula, or a number too wide for its column. */
