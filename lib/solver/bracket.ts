@@ -1,9 +1,10 @@
 import type { Certificate } from '../model/result.js';
-import type { Pricing } from './any-order/pricing.js';
+import type { Progress } from './any-order/improve.js';
+import type { Patch } from './any-order/windows.js';
 import type { Bounds } from './narrow.js';
 
 /** What the search for a hard instance carries from round to round. */
-export interface Effort {
+export interface Effort extends Progress {
   /** Time that counts against the instance's limit. Jobs that run side by side count once. */
   seconds: number;
   /** Counted work since the gap last shrank by a useful amount. */
@@ -12,9 +13,6 @@ export interface Effort {
   mark: number | null;
   /** Set when the time is up, or when more of it is unlikely to help. */
   ended: boolean;
-  pricing?: Pricing;
-  /** For how many rounds local search has gained next to nothing. Each halves its share of the next. */
-  fruitless?: number;
 }
 
 /** The state of a search, as plain JSON. The pipeline stores it, so fields may be added but never changed. */
@@ -24,6 +22,8 @@ export interface Bracket extends Bounds {
   effort?: Effort;
   /** The best that prices have proven, if the instance asks for a certificate. */
   certificate?: Certificate;
+  /** In a finding: windows of the sequence that the round began with, in a better order. */
+  patches?: Patch[];
 }
 
 /** One job's part in a round. */
@@ -39,4 +39,6 @@ export interface Turn {
   now?: () => number;
   /** Asked now and then. Once it says so, the job reports what it has. */
   stop?: () => boolean;
+  /** Told the job's own bounds as often. */
+  onProgress?: (lower: number, upper: number) => void;
 }

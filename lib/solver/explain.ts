@@ -4,9 +4,8 @@ import type { Outcome } from '../model/result.js';
 import { counted, shown } from '../model/text.js';
 import { GAP } from './accuracy.js';
 import { total } from './geometry/fleet.js';
-import type { Stretch } from './geometry/geometry.js';
+import { overlaps, type Stretch } from './geometry/geometry.js';
 import { SiteGeometry } from './geometry/site.js';
-import { overlaps } from './geometry/site-spans.js';
 import type { Task } from './task.js';
 
 /** A result lists no more holes than this. */
@@ -23,11 +22,18 @@ function apart(one: number, other: number): [number, number] {
   return [one, other];
 }
 
-function tooShort({ fleet, geometry, floor }: Task): string | null {
+/** Two lengths, told apart, in the problem's unit. */
+function lengths({ problem }: Task, one: number, other: number): string[] {
+  const unit = problem.units?.length;
+  return apart(one, other).map((value) => (unit === undefined ? String(value) : `${value} ${unit}`));
+}
+
+function tooShort(task: Task): string | null {
+  const { fleet, geometry, floor } = task;
   if (geometry instanceof SiteGeometry) {
     const { length, lanes } = geometry;
     if (geometry.capacity(floor) >= length * (1 - GAP)) return null;
-    const [sum, whole] = apart(geometry.capacity(floor), length);
+    const [sum, whole] = lengths(task, geometry.capacity(floor), length);
     const need =
       lanes === 1 ? `the barrier is ${whole} long` : `watching the barrier ${lanes} times over takes ${whole}`;
     return `the sensors that can get to the barrier can watch only ${sum} in all, and ${need}`;
@@ -36,7 +42,7 @@ function tooShort({ fleet, geometry, floor }: Task): string | null {
   const { radius, battery, length } = fleet;
   const charged = radius.filter((_, i) => battery[i] > 0);
   if (2 * total(charged) >= length * (1 - GAP)) return null;
-  const [sum, whole] = apart(2 * total(charged), length);
+  const [sum, whole] = lengths(task, 2 * total(charged), length);
   const whose = charged.length < radius.length ? 'the sensors that have any charge' : 'the sensors';
   return `the diameters of ${whose} total only ${sum}, and the barrier is ${whole} long`;
 }
@@ -93,7 +99,7 @@ function located(task: Task, stretches: Stretch[], words: (where: string) => str
     }),
   );
   if (unwatched.length === 0) return { reason: words('a short stretch') };
-  const [from, to] = apart(unwatched[0].from, unwatched[0].to);
+  const [from, to] = lengths(task, unwatched[0].from, unwatched[0].to);
   if (task.problem.barrier === undefined) return { reason: words(`the stretch from ${from} to ${to}`) };
   const along = tracks.length === 1 ? 'along the barrier' : `along line ${unwatched[0].line}`;
   const others = Math.max(stretches.length, unwatched.length) - 1;
@@ -131,7 +137,7 @@ function starved(task: Task): Explanation | null {
     }
   }
   if (worst.to === 0) return null;
-  const [supply, need] = apart(worst.supply, lanes * (worst.to - worst.from));
+  const [supply, need] = lengths(task, worst.supply, lanes * (worst.to - worst.from));
   return located(
     task,
     [worst],
@@ -143,9 +149,10 @@ function stalled(task: Task): string {
   if (task.searches || task.problem.barrier !== undefined) {
     return 'every arrangement of the sensors leaves a gap or empties a battery on the way';
   }
-  const [end, whole] = apart(task.decide(task.floor).end, task.length);
+  const covered = task.decide(task.floor).end;
+  const [end, whole] = lengths(task, covered, task.length);
   const how = task.problem.order === 'free' ? 'at best' : 'in the given order';
-  if (end === 0) return `${how} no sensor can watch the start of the barrier`;
+  if (covered === 0) return `${how} no sensor can watch the start of the barrier`;
   return `${how} the sensors can cover the barrier from 0 to ${end}, short of its end at ${whole}`;
 }
 

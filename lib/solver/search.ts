@@ -3,8 +3,9 @@
 import type { Problem } from '../model/problem.js';
 import type { Answer } from '../model/result.js';
 import { between } from './accuracy.js';
-import { advance, mergeEffort } from './any-order/round.js';
+import { advance, mergeEffort, mergeWitness } from './any-order/round.js';
 import type { Bracket, Turn } from './bracket.js';
+import { certificateFor } from './certify.js';
 import { answerFor } from './conclude.js';
 import { ask, type Bounds, isClosed, narrow } from './narrow.js';
 import { type Task, taskOf } from './task.js';
@@ -53,16 +54,11 @@ export function probe(problem: Problem, bracket: Bracket, turn: Turn): Bracket {
 
 /** Intersects a round's findings. Ties go to the earliest, so the outcome does not depend on timing. */
 export function mergeRound(problem: Problem, bracket: Bracket, findings: Bracket[]): Bracket {
-  let best = bracket;
-  let { upper } = bracket;
-  for (const finding of findings) {
-    // A finding that only ties may have cut a ring in a better place.
-    if (finding.lower > best.lower || (best === bracket && finding.layout && finding.lower === best.lower))
-      best = finding;
-    upper = Math.min(upper, finding.upper);
-  }
-  const { lower, sequence, layout } = best;
-  upper = Math.max(lower, upper);
+  const task = taskOf(problem);
+  const { lower, sequence, layout } = task.hard
+    ? mergeWitness(task, bracket, findings)
+    : findings.reduce((best, finding) => (finding.lower > best.lower ? finding : best), bracket);
+  const upper = Math.max(lower, Math.min(bracket.upper, ...findings.map((finding) => finding.upper)));
   const merged: Bracket = { lower, upper, history: [...(bracket.history ?? []), [lower, upper]] };
   if (sequence !== undefined) merged.sequence = sequence;
   if (layout !== undefined) merged.layout = layout;
@@ -70,12 +66,14 @@ export function mergeRound(problem: Problem, bracket: Bracket, findings: Bracket
     if (certificate && certificate.lifetime < (merged.certificate?.lifetime ?? Infinity))
       merged.certificate = certificate;
   }
-  const task = taskOf(problem);
   if (task.hard) merged.effort = mergeEffort(task, bracket, merged, findings);
   return merged;
 }
 
 /** The verified answer for a bracket: `feasible` or `unknown` if it is still open. */
 export function conclude(problem: Problem, bracket: Bracket): Answer {
-  return answerFor(taskOf(problem), bracket, bracket.history ?? []);
+  const task = taskOf(problem);
+  const answer = answerFor(task, bracket, bracket.history ?? []);
+  const certificate = answer.upperBound === null ? undefined : certificateFor(task, bracket, answer.upperBound);
+  return certificate === undefined ? answer : { ...answer, certificate };
 }

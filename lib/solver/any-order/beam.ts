@@ -1,5 +1,4 @@
 import type { Budget } from '../budget.js';
-import { Cover } from '../geometry/geometry.js';
 import { Layer, lowestBit } from './layer.js';
 import type { Pool } from './pool.js';
 
@@ -9,8 +8,8 @@ const MAX_STEPS = 16_000_000;
 const HASTE_WEIGHT = 1e-4;
 
 export interface Course {
-  /** Pool numbers of the sensors to begin with. */
-  prefix: number[];
+  /** The cover to begin with, and a 1 for each pool number that it has used. Without it the stretch is bare. */
+  start?: { z: number; carry: number; used: Uint8Array };
   /** The most states to keep after each step. */
   width: number;
   /** Where to stop short of the stretch's end. */
@@ -20,9 +19,9 @@ export interface Course {
 }
 
 export interface Run {
-  /** `exhausted`: no sequence that begins with the prefix covers the stretch. `stuck` proves nothing. */
+  /** `exhausted`: no sequence that goes on from the start covers the stretch. `stuck` proves nothing. */
   outcome: 'covered' | 'passed' | 'exhausted' | 'stuck';
-  /** The best sequence found, as pool numbers, and where its cover ends. */
+  /** The best way on from the start, as pool numbers, and where its cover ends. */
   path: number[];
   end: number;
 }
@@ -53,12 +52,12 @@ export class Beam {
   run(course: Course, budget: Budget): Run {
     const { kept, grown, pool } = this;
     const goal = pool.stretch.to - pool.spans.gap;
-    this.begin(course.prefix);
+    this.begin(course);
     for (;;) {
       const report = (outcome: Run['outcome'], layer: Layer, state: number): Run => {
         const path = this.pathTo(layer.parent[state]);
         if (layer === grown) path.push(grown.sensor[state]);
-        return { outcome, path: course.prefix.concat(path), end: layer.z[state] };
+        return { outcome, path, end: layer.z[state] };
       };
       const farthest = highest(kept.z, kept.count);
       if (kept.z[farthest] >= goal) return report('covered', kept, farthest);
@@ -86,19 +85,16 @@ export class Beam {
     return path.reverse();
   }
 
-  private begin(prefix: number[]): void {
+  private begin({ start }: Course): void {
     const { kept, pool } = this;
-    [this.parents, this.added, this.complete, this.released, this.high] = [[], [], true, 0, 0];
-    const cover = new Cover(pool.spans, pool.stretch.from);
-    for (const j of prefix) cover.add(pool.sensors[j]);
-    const { z } = cover;
-    const alive = pool.firstAlive(0, z);
+    const { z, carry, used } = start ?? { z: pool.spans.skip(pool.stretch.from), carry: 0, used: null };
+    [this.parents, this.added, this.complete, this.horizon] = [[], [], true, -Infinity];
+    const alive = pool.aliveAt(z);
     this.frame(alive, z);
     kept.keys.fill(0, 0, kept.words);
-    for (let j = 32 * kept.base; j < alive; j++) kept.addToDraft(j);
-    for (const j of prefix) kept.addToDraft(j);
+    for (let j = 32 * kept.base; j < Math.max(alive, this.high); j++) if (j < alive || used?.[j]) kept.addToDraft(j);
     kept.z[0] = z;
-    kept.carry[0] = cover.carry;
+    kept.carry[0] = carry;
     kept.haste[0] = kept.score[0] = 0;
     kept.parent[0] = -1;
     kept.accept();
@@ -106,11 +102,10 @@ export class Beam {
 
   /** Empties the kept layer, and fits its words to the sensors from `low` up to those that can reach back to z. */
   private frame(low: number, z: number): void {
-    const { left, byLeft, count, spans } = this.pool;
-    this.horizon = this.released === 0 ? z + spans.gap : Math.max(this.horizon, z + spans.gap);
-    for (; this.released < count && left[byLeft[this.released]] <= this.horizon; this.released++) {
-      this.high = Math.max(this.high, byLeft[this.released] + 1);
-    }
+    const { pool } = this;
+    this.horizon = Math.max(this.horizon, z + pool.spans.gap);
+    this.released = pool.releasedAt(this.horizon);
+    this.high = pool.highs[this.released];
     this.kept.reset(low >> 5, Math.max(1, ((this.high + 31) >> 5) - (low >> 5)));
   }
 

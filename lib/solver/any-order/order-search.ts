@@ -2,7 +2,7 @@ import { between, closeAbove } from '../accuracy.js';
 import { preemptiveReach } from '../bounds/preemptive.js';
 import type { Valuer } from '../bounds/worth.js';
 import { Budget, Clock } from '../budget.js';
-import { Cover, depthOf, type Spans, type Stretch } from '../geometry/geometry.js';
+import { Cover, depthOf, NOWHERE, type Spans, type Stretch } from '../geometry/geometry.js';
 import { type Bounds, type Decision, isClosed } from '../narrow.js';
 import { Beam, type Run } from './beam.js';
 import { Pool, type Valuation } from './pool.js';
@@ -30,6 +30,12 @@ class OrderSearch {
   private readonly beam: Beam;
   /** All of the pool: the hinted sequence, then the rest by deadline. */
   private readonly guide: number[];
+  /** The first place in the guide of any sensor from j on. */
+  private readonly firstInGuide: Uint32Array;
+  /** The sequence so far, as pool numbers, with the cover before each sensor and after the last. */
+  private readonly path: number[] = [];
+  private readonly covers: { z: number; carry: number }[];
+  private readonly used: Uint8Array;
   /** The barrier's length per sensor. */
   private readonly unit: number;
   /** A search of just the priced stretch, when that is not the whole barrier. */
@@ -49,7 +55,17 @@ class OrderSearch {
     this.beam = new Beam(pool);
     const numbers = new Int32Array(spans.size.length).fill(-1);
     for (let j = 0; j < pool.count; j++) numbers[pool.sensors[j]] = j;
-    this.guide = [...new Set([...sequence.map((i) => numbers[i]).filter((j) => j >= 0), ...pool.sensors.keys()])];
+    const hinted = sequence.map((i) => numbers[i]).filter((j) => j >= 0);
+    this.guide = hinted.slice();
+    this.used = new Uint8Array(pool.count);
+    for (const j of hinted) this.used[j] = 1;
+    for (let j = 0; j < pool.count; j++) if (this.used[j] === 0) this.guide.push(j);
+    this.used.fill(0);
+    this.firstInGuide = new Uint32Array(pool.count + 1).fill(pool.count);
+    for (let k = 0; k < pool.count; k++) this.firstInGuide[this.guide[k]] = k;
+    for (let j = pool.count - 1; j >= 0; j--)
+      this.firstInGuide[j] = Math.min(this.firstInGuide[j], this.firstInGuide[j + 1]);
+    this.covers = [{ z: spans.skip(0), carry: 0 }];
     this.unit = length / pool.count;
     budget.spend((spans.geometry.folded ? 300 : 50) * spans.size.length);
   }
@@ -63,48 +79,68 @@ class OrderSearch {
     const small = pool.count <= SMALL_POOL;
     const modest = { width: small ? 1 : 2, back: small ? Infinity : 4 + depthOf(this.spans) };
     let { width, back } = modest;
-    let run = this.follow([]);
-    while (run.outcome !== 'covered') {
+    const { path, covers, used } = this;
+    let cover = this.follow([]);
+    while (!cover.complete) {
       if (budget.left === 0 || width > MAX_WIDTH) return { answer: 'undecided' };
-      const prefix = run.path.slice(0, Math.max(0, run.path.length - back));
+      const kept = Math.max(0, Math.floor(path.length - back));
+      for (let k = kept; k < path.length; k++) used[path[k]] = 0;
       const before = budget.clock.steps;
-      const { outcome, path } = this.beam.run({ prefix, width, until: run.end + (this.unit * back) / 2 }, budget);
+      const start = { ...covers[kept], used };
+      const run = this.beam.run({ start, width, until: cover.z + (this.unit * back) / 2 }, budget);
+      const { outcome } = run;
       const steps = budget.clock.steps - before;
-      budget.spend(3 * run.path.length);
+      budget.spend(path.length - kept);
       if (outcome === 'covered' || outcome === 'passed') {
-        run = this.follow(path);
+        [path.length, covers.length] = [kept, kept + 1];
+        cover = this.follow(run.path);
         ({ width, back } = modest);
       } else if (outcome === 'exhausted') {
-        if (prefix.length === 0) return { answer: 'no', stretch: pool.stretch };
+        if (kept === 0) return { answer: 'no', stretch: pool.stretch };
         back *= 1.5;
       } else {
-        const stretch = !small && width > modest.width ? this.refute(run.end, steps) : null;
+        const stretch = !small && width > modest.width ? this.refute(cover.z, steps) : null;
         if (stretch !== null) return { answer: 'no', stretch };
         width = small ? (SMALL_WIDTHS.find((next) => next > width) ?? Infinity) : 4 * width;
         back *= 1.25;
       }
     }
-    return { answer: 'yes', sequence: run.path.map((j) => pool.sensors[j]) };
+    return { answer: 'yes', sequence: path.map((j) => pool.sensors[j]) };
   }
 
-  /** Goes on from a prefix with the first sensor of the guide that can extend the cover, for as long as there is one. */
-  private follow(prefix: number[]): Run {
-    const { pool, spans } = this;
-    const used = new Set(prefix);
-    const rest = this.guide.filter((j) => !used.has(j));
-    const path = prefix.slice();
-    const cover = new Cover(spans);
-    for (const j of prefix) cover.add(pool.sensors[j]);
-    for (let k = 0; k < rest.length && !cover.complete; k++) {
-      let next = k;
-      while (next < rest.length && next < k + LOOKAHEAD && pool.left[rest[next]] > cover.z + spans.gap) next++;
-      if (next === rest.length || next === k + LOOKAHEAD) break;
-      const j = rest[next];
-      for (; next > k; next--) rest[next] = rest[next - 1];
-      if (cover.add(pool.sensors[j])) path.push(j);
+  /** Adds some sensors, and then the first of the guide that can extend the cover, for as long as there is one. */
+  private follow(sensors: number[]): Cover {
+    const { pool, spans, guide, path, covers, used } = this;
+    const cover = Object.assign(new Cover(spans), covers[path.length]);
+    const add = (j: number): void => {
+      if (!cover.add(pool.sensors[j])) return;
+      used[j] = 1;
+      path.push(j);
+      covers.push({ z: cover.z, carry: cover.carry });
+    };
+    const before = path.length;
+    for (const j of sensors) add(j);
+    let alive = pool.aliveAt(cover.z);
+    const first = this.firstInGuide[alive];
+    // What the sensors that are still of use can collect. Once that is too little, going on only hides the mistake.
+    let open = pool.worthFrom[alive];
+    const high = pool.highs[pool.releasedAt(cover.z + spans.gap)];
+    for (let j = alive; j < high; j++) open -= used[j] * pool.worth[j];
+    const waiting: number[] = [];
+    let next = first;
+    while (!cover.complete && pool.prices.before(cover.z) + open >= pool.neededBefore[pool.count]) {
+      const k = waiting.findIndex((j) => pool.left[j] <= cover.z + spans.gap);
+      if (k >= 0) {
+        const [j] = waiting.splice(k, 1);
+        add(j);
+        open -= used[j] * pool.worth[j];
+        for (; alive < pool.count && pool.right[alive] <= cover.z; alive++)
+          open -= (1 - used[alive]) * pool.worth[alive];
+      } else if (next === guide.length || waiting.length === LOOKAHEAD) break;
+      else if (used[guide[next++]] === 0) waiting.push(guide[next - 1]);
     }
-    this.budget.spend(12 * pool.count);
-    return { outcome: cover.complete ? 'covered' : 'stuck', path, end: cover.z };
+    this.budget.spend((next - first + Math.max(0, high - alive)) / 2 + 12 * (path.length - before) + 100);
+    return cover;
   }
 
   /**
@@ -115,7 +151,7 @@ class OrderSearch {
     const { spans, local } = this;
     const { length } = spans.geometry;
     const search = (pool: Pool, budget: Budget): Run['outcome'] =>
-      new Beam(pool).run({ prefix: [], width: Infinity, exhaustive: true }, budget).outcome;
+      new Beam(pool).run({ width: Infinity, exhaustive: true }, budget).outcome;
     const allowance = (): Budget => new Budget(this.budget.clock, Math.min(steps, this.budget.left));
     if (local !== null && place >= local.stretch.from && place <= local.stretch.to) {
       if (search(local, allowance()) === 'exhausted') return local.stretch;
@@ -133,7 +169,7 @@ class OrderSearch {
 /** Decides the lifetime that `spans` stands for, with ever wider searches, until one succeeds or the budget is gone. */
 export function attempt(spans: Spans, { sequence = [], valuer }: Hints, budget: Budget): Attempt {
   const { length, lanes, layout } = spans.geometry;
-  if (preemptiveReach(spans) < length) return { answer: 'no', stretch: { from: 0, to: length } };
+  if (preemptiveReach(spans) < length) return { answer: 'no', stretch: NOWHERE };
   // Prices lie on the barrier, which is the axis only in the plainest case.
   const applies = valuer && lanes === 1 && layout === null && spans.posts.length === 0;
   const worth = applies && valuer.worths(spans, budget.clock);

@@ -28,11 +28,15 @@ export class Pool {
   readonly right: Float64Array;
   readonly turn: Float64Array;
   readonly worth: Float64Array;
+  /** The worth of the sensors from j on. */
+  readonly worthFrom: Float64Array;
   /** The price of all that lies left of the sensor's deadline; unlimited if that is past the stretch. */
   readonly cap: Float64Array;
   /** Sensors of one kind can trade places, so only the one with the earliest deadline need be tried. */
   readonly kind: Uint32Array;
   readonly byLeft: Uint32Array;
+  /** The end of the range of numbers that holds the first k of those. */
+  readonly highs: Uint32Array;
   /** What must be collected before the sensors from j on can finish the stretch by their deadlines. */
   readonly neededBefore: Float64Array;
   /** What must be collected without the sensors from `byLeft[k]` on, which cannot reach back further. */
@@ -59,11 +63,15 @@ export class Pool {
     this.cap = this.right.map((deadline) => (deadline >= stretch.to ? Infinity : prices.before(deadline)));
     this.kind = kinds(spans, this.sensors);
     this.byLeft = ascending(this.left);
+    this.highs = new Uint32Array(this.count + 1);
+    for (let k = 0; k < this.count; k++) this.highs[k + 1] = Math.max(this.highs[k], this.byLeft[k] + 1);
     // A state is cut off only if it falls short by more than rounding could explain.
     const doubt = (1e-11 + 4 * this.count * Number.EPSILON) * prices.total + 2 * spans.gap * prices.steepest;
     this.neededBefore = new Float64Array(this.count + 1).fill(prices.before(stretch.to) - doubt);
     this.neededWithout = this.neededBefore.slice();
+    this.worthFrom = new Float64Array(this.count + 1);
     for (let j = this.count - 1; j >= 0; j--) {
+      this.worthFrom[j] = this.worthFrom[j + 1] + this.worth[j];
       const after = this.neededBefore[j + 1];
       this.neededBefore[j] = this.cap[j] < after ? Infinity : after - this.worth[j];
       const late = this.byLeft[j];
@@ -72,12 +80,33 @@ export class Pool {
     }
   }
 
+  /** How many sensors can reach back to z. */
+  releasedAt(z: number): number {
+    return countWhile(this.count, (k) => this.left[this.byLeft[k]] <= z);
+  }
+
+  /** The first sensor whose deadline is past z. */
+  aliveAt(z: number): number {
+    return countWhile(this.count, (j) => this.right[j] <= z);
+  }
+
   /** The first sensor, from `j` on, whose deadline is past z. */
   firstAlive(j: number, z: number): number {
     let first = j;
     while (first < this.count && this.right[first] <= z) first++;
     return first;
   }
+}
+
+/** How many numbers from 0 on pass a test that, once failed, stays failed. */
+function countWhile(count: number, passes: (k: number) => boolean): number {
+  let [low, high] = [0, count];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (passes(middle)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 /** Numbers each kind by its first sensor. */

@@ -1,10 +1,10 @@
 // A round's work on prices. They give an upper bound, and the places that they draw the sensors to give orders.
 import type { Certificate } from '../../model/result.js';
 import { between } from '../accuracy.js';
-import { Prices } from '../bounds/prices.js';
+import type { Prices } from '../bounds/prices.js';
 import { Valuer } from '../bounds/worth.js';
 import type { Budget, Clock } from '../budget.js';
-import type { Geometry, Layout, Stretch } from '../geometry/geometry.js';
+import type { Geometry, Layout } from '../geometry/geometry.js';
 import { type Bounds, isClosed } from '../narrow.js';
 import { adopt, inLanes, laidOut, offerPlaces, type Subject } from './sequences.js';
 import { roundToPlaces, type Spread } from './tuning/rounding.js';
@@ -14,14 +14,8 @@ import { scaleOf, type Tuning, toPrices, tune } from './tuning/stages.js';
 const AIM = 0.6;
 const GAP_IN_TEMPERATURES = 16;
 
-/** What is priced: the whole barrier, or a stretch of the axis in some layout. */
-export interface Region {
-  stretch?: Stretch;
-  layout?: Layout;
-}
-
 /** Prices on their way, as plain JSON. */
-export interface Pricing extends Region {
+export interface Pricing {
   tuning?: Tuning;
   /** How many stages in a row have been at a temperature that is low enough. */
   settled?: number;
@@ -45,39 +39,13 @@ export function toCertificate({ lifetime, prices }: Proof): Certificate {
   return { lifetime, edges: Array.from(prices.edges), prices: Array.from(prices.w) };
 }
 
-/** A region as a barrier of its own, with every sensor that reaches it at t. */
-function geometryOf(subject: Subject, { stretch, layout }: Region, t: number): Geometry {
-  if (stretch === undefined) return subject.geometry;
-  const whole = laidOut(subject, { layout });
-  const { left, right } = whole.spans(t);
-  const sensors: number[] = [];
-  for (let i = 0; i < left.length; i++) if (right[i] > stretch.from && left[i] < stretch.to) sensors.push(i);
-  return whole.part(stretch, sensors);
-}
-
-/** Prices on a region, moved to the subject's own axis. A cell that a ring's join splits loses the smaller part. */
-function onSubject({ geometry }: Subject, region: Geometry, prices: Prices): Prices {
-  if (region === geometry) return prices;
-  const cells = prices.cells().map(({ from, to, price }) => {
-    const middle = geometry.onAxis(region.onBarrier((from + to) / 2));
-    const track = geometry.tracks.find(({ to }) => middle < to) ?? geometry.tracks[0];
-    return {
-      from: Math.max(track.from, middle - (to - from) / 2),
-      to: Math.min(track.to, middle + (to - from) / 2),
-      price,
-    };
-  });
-  return Prices.of(cells.sort((one, other) => one.from - other.from));
-}
-
 /** The latest prices, for the search over orders. */
 export function valuerOf(subject: Subject, bounds: Bounds, pricing: Pricing | undefined): Valuer | null {
   if (pricing?.tuning === undefined) return null;
-  const t = Math.max(bounds.lower, subject.floor);
-  const region = geometryOf(subject, pricing, t);
+  const { geometry, floor } = subject;
   return new Valuer(
-    subject.geometry,
-    onSubject(subject, region, toPrices(region, scaleOf(region.spans(t)), pricing.tuning)),
+    geometry,
+    toPrices(geometry, scaleOf(geometry.spans(Math.max(bounds.lower, floor))), pricing.tuning),
   );
 }
 
@@ -107,49 +75,49 @@ function offerSpread(
 
 const gapOf = ({ lower, upper }: Bounds): number => (lower > 0 ? Math.min(1, upper / lower - 1) : 1);
 
+/** Lowers the upper bound as far as these prices allow. `error` is how far they may be from the best. */
+export function prove(
+  subject: Subject,
+  bounds: Bounds,
+  prices: Prices,
+  error: number,
+  clock: Clock,
+): Proof | undefined {
+  const { geometry, floor, alpha } = subject;
+  const gap = gapOf(bounds);
+  const valuer = new Valuer(geometry, prices, Math.max(1e-6, Math.min(gap, error) / 200));
+  const lifetime = valuer.bound(Math.max(bounds.lower, floor), bounds.upper, alpha, Math.min(1e-2, gap / 50), clock);
+  if (!(lifetime < bounds.upper)) return undefined;
+  bounds.upper = Math.max(bounds.lower, lifetime);
+  return { lifetime, prices };
+}
+
 /**
  * Tunes the prices for one stage after another. A stage works a little below the upper bound, since just above the
  * lifetime at which some sensor drops out it would see no other weakness.
  */
 export function price(subject: Subject, bounds: Bounds, start: Pricing, random: () => number, budget: Budget): Priced {
-  const { floor, alpha } = subject;
+  const { geometry, floor } = subject;
   const { clock } = budget;
-  const region = geometryOf(subject, start, Math.max(bounds.lower, floor));
   const found: Priced = { pricing: start, rounded: { lower: 0, upper: bounds.upper } };
-  for (let stages = 0, more = region.count > 0; more; stages++) {
+  for (let stages = 0, more = true; more && !clock.expired && !isClosed(subject, bounds); stages++) {
     const { lower, upper } = bounds;
     const t = lower > 0 ? between(lower, upper, AIM) : between(floor, upper, stages % 2 ? 0 : 0.97);
-    const spans = region.spans(t);
+    const spans = geometry.spans(t);
     const scale = scaleOf(spans);
     const sharpest = Math.max(8, Math.round(Math.log2(GAP_IN_TEMPERATURES / gapOf(bounds))));
     const stage = tune(spans, scale, found.pricing.tuning, sharpest, clock);
     if (stage === null) break;
     const { tuning } = stage;
     const settled = tuning.sharpness < sharpest ? 0 : (found.pricing.settled ?? 0) + 1;
-    found.pricing = { ...start, tuning, settled };
-    more = budget.left > 0 && settled < 2;
-    // Rounding and proving cost as much as a stage, so a large fleet has them after every other one.
-    if (more && region.count > 3000 && tuning.sharpness % 2 === 0) continue;
-    if (start.stretch === undefined) {
-      offerSpread(subject, found.rounded, stage, t, random, clock);
-      adopt(bounds, found.rounded);
-    }
-    const prices = onSubject(subject, region, toPrices(region, scale, tuning));
-    const precision = Math.max(1e-6, Math.min(gapOf(bounds), 2 ** -tuning.sharpness * 16) / 200);
-    const valuer = new Valuer(subject.geometry, prices, precision);
-    const lifetime = valuer.bound(
-      Math.max(bounds.lower, floor),
-      bounds.upper,
-      alpha,
-      Math.min(1e-2, gapOf(bounds) / 50),
-      clock,
-    );
-    if (lifetime < bounds.upper) {
-      bounds.upper = Math.max(bounds.lower, lifetime);
-      found.proof = { lifetime, prices };
-    }
+    found.pricing = { tuning, settled };
+    offerSpread(subject, found.rounded, stage, t, random, clock);
+    adopt(bounds, found.rounded);
+    if (isClosed(subject, bounds)) break;
+    const prices = toPrices(geometry, scale, tuning);
+    found.proof = prove(subject, bounds, prices, GAP_IN_TEMPERATURES / 2 ** tuning.sharpness, clock) ?? found.proof;
     found.rounded.upper = bounds.upper;
-    more &&= !clock.expired && !isClosed(subject, bounds);
+    more = budget.left > 0 && settled < 2;
   }
   return found;
 }

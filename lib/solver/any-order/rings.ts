@@ -1,11 +1,8 @@
 // A ring has no left end, so a cover of it begins at a cut. A fixed cut can lose one sensor's overlap and proves nothing.
 import type { Budget, Clock } from '../budget.js';
-import type { Geometry, Layout, Spans, Track } from '../geometry/geometry.js';
+import { type Geometry, type Layout, NOWHERE, type Spans, type Track } from '../geometry/geometry.js';
 import type { Bounds } from '../narrow.js';
-import { type Attempt, extendSteps, laidOut, offer, parting, prefixes, type Subject } from './sequences.js';
-
-/** How many places on a ring are looked at for a cut with more slack. */
-const CANDIDATES = 6;
+import { type Attempt, extendSteps, laidOut, offer, Partings, type Subject } from './sequences.js';
 
 const lengthOf = ({ from, to }: Track): number => to - from;
 
@@ -46,7 +43,7 @@ export function searchCuts(geometry: Geometry, t: number, search: (spans: Spans)
   const plain = geometry.spans(t);
   const largest = plain.size.reduce((most, size) => Math.max(most, size), 0);
   const covers = (layout: Layout, sequence: number[]): boolean => geometry.laidOut(layout).passOf(sequence)(t).covered;
-  let proven = plain.proves({ from: 0, to: 0 });
+  let proven = plain.proves(NOWHERE);
   for (const winding of windings(tracks, geometry.lanes)) {
     const widths = winding.map(([line]) => (tracks[line].closed ? Math.min(largest, lengthOf(tracks[line])) : 0));
     const open: Box[] = [{ layout: winding, widths }];
@@ -107,20 +104,17 @@ export function recut(subject: Subject, bounds: Bounds, random: () => number, cl
   if (geometry.layout === null || sequence === undefined) return;
   const { tracks } = subject.geometry;
   const spans = geometry.spans(lower);
-  const ends = prefixes(spans, sequence);
+  const partings = new Partings(spans, sequence, clock);
   const turned: number[] = [];
   let [first, from] = [0, 0];
   const layout = geometry.layout.map(([line, cut, turns]) => {
     const to = from + turns * lengthOf(tracks[line]);
     let last = first;
-    while (last < sequence.length && ends[last] < to - spans.gap) last++;
-    let best = { k: first, z: from, slack: -1 };
-    for (let tries = 0; tries < CANDIDATES && tracks[line].closed && last - first > 1; tries++) {
-      const k = first + 1 + Math.floor(((tries + random()) / CANDIDATES) * (last - first - 1));
-      const found = parting(spans, sequence, ends, k);
-      clock.count(4 * extendSteps(geometry) * (last - first));
-      if (found.slack > best.slack) best = { k, z: Math.max(from, found.z), slack: found.slack };
-    }
+    while (last < sequence.length && partings.reached[last] < to - spans.gap) last++;
+    // The cut goes somewhere in a third of the ring, so that it does not always fall on the same place.
+    const third = Math.floor((last - first - 1) / 3);
+    const start = first + 1 + Math.floor(random() * (last - first - 1 - third));
+    const best = tracks[line].closed && last - first > 1 ? partings.best(start, start + third) : { k: first, z: from };
     for (let k = 0; k < last - first; k++) turned.push(sequence[first + ((best.k - first + k) % (last - first))]);
     const piece = [line, (cut + best.z - from) % lengthOf(tracks[line]), turns];
     [first, from] = [last, to];

@@ -1,20 +1,14 @@
-// One job's round on a hard instance: prices, local search and decisions, each round with more to spend.
+// The rounds of a hard instance, each with more to spend than the last: one job's part, and the merge of them all.
 import { seededRandom } from '../../model/random.js';
-import { closeAbove } from '../accuracy.js';
-import { preemptiveReach } from '../bounds/preemptive.js';
 import type { Bracket, Effort, Turn } from '../bracket.js';
 import { Budget, Clock, STEPS_PER_SECOND } from '../budget.js';
-import { depthOf } from '../geometry/geometry.js';
-import { type Bounds, type Decision, isClosed } from '../narrow.js';
-import { ascending } from '../sorting.js';
+import { type Bounds, isClosed } from '../narrow.js';
 import type { Task } from '../task.js';
-import { searchLocally } from './local-search.js';
+import { improve, isCrowded, type Work } from './improve.js';
+import { open } from './opening.js';
 import { probeLifetimes } from './order-search.js';
-import { type Pricing, price, toCertificate, valuerOf } from './pricing.js';
-import { recut } from './rings.js';
-import { adopt, explore, inLanes, laidOut, offer, type Subject, tryGreedy } from './sequences.js';
-import { scaleOf } from './tuning/stages.js';
-import { SHALLOW, weakestPart } from './weakest.js';
+import { type Proof, toCertificate } from './pricing.js';
+import { FEWEST_FOR_WINDOWS, improveWindows, readyForWindows, splice, windowSize } from './windows.js';
 
 const FIRST_ROUND_STEPS = 3e6;
 const GROWTH = 2.5;
@@ -32,123 +26,88 @@ export function roundSteps(task: Task, round: number): number {
   return Math.max(FIRST_ROUND_STEPS, 1000 * task.geometry.count) * GROWTH ** round;
 }
 
+/** What one job hands to the merge. */
+function finding(bounds: Bounds, effort: Partial<Effort>, clock: Clock, more: Partial<Bracket>): Bracket {
+  return { ...bounds, ...more, effort: { ...NO_EFFORT, ...effort, seconds: clock.seconds, idleSteps: clock.steps } };
+}
+
 /**
- * When all sensors start at one point of the line, the starting order says nothing. The strongest go furthest, as they
- * do from an end, and the two sides share them out by length.
+ * On a long barrier the first round only opens the search, and after that each job has windows of its own. On a short
+ * one the first job tunes the prices, and the others differ in their seeds and in the lifetime that they ask about first.
  */
-function spreadFromDepot(task: Task, bounds: Bounds): void {
-  if (task.fleet === null) return;
-  const { x, battery, length } = task.fleet;
-  if (x.some((start) => start !== x[0])) return;
-  const order = new Uint32Array(x.length);
-  let [first, last] = [0, x.length - 1];
-  ascending(battery)
-    .reverse()
-    .forEach((i, rank) => {
-      order[first < ((rank + 0.5) * x[0]) / length ? first++ : last--] = i;
-    });
-  offer(task, bounds, order, task.ceiling);
-}
-
-/** Lowers the upper bound to the shortest lifetime at which even the preemptive cover stalls. */
-function boundPreemptively(subject: Subject, bounds: Bounds, clock: Clock): void {
-  const { geometry, length } = subject;
-  if (isClosed(subject, bounds) || clock.expired || geometry.layout !== null) return;
-  const test = (t: number): Decision => {
-    const spans = geometry.spans(t);
-    return { covered: preemptiveReach(spans) >= length || !spans.proves({ from: 0, to: length }), end: 0, change: t };
-  };
-  const closing = bounds.lower === 0 ? subject.floor : closeAbove(subject.accuracy, bounds.lower);
-  const rest = { lower: closing, upper: bounds.upper };
-  if (!test(closing).covered) bounds.upper = closing;
-  else if (!geometry.variable) bounds.upper = explore(subject, rest, { tolerance: 1e-6, clock }, test).upper;
-  else if (geometry.count < 3000) bounds.upper = explore(subject, rest, { tolerance: 1e-3, clock }, test).upper;
-}
-
-/** The quick methods, which come before all others. The starting order is tried whatever the time limit. */
-function open(task: Task, bounds: Bounds, clock: Clock): void {
-  const { geometry, ceiling } = task;
-  const places = inLanes(geometry, ceiling, geometry.homes);
-  offer(task, bounds, ascending(places), ceiling);
-  spreadFromDepot(task, bounds);
-  tryGreedy(task, bounds, geometry.variable ? 1e-2 : 1e-5, clock, { places: geometry.folded ? places : undefined });
-  boundPreemptively(task, bounds, clock);
-}
-
-/** The whole barrier, unless sensors reach so little of it that only the weak part matters. */
-function regionToPrice(subject: Subject, bounds: Bounds, last: Pricing | undefined, depth: number): Pricing {
-  const geometry = laidOut(subject, bounds);
-  if (depth > SHALLOW || geometry.lanes > 1) return last?.stretch === undefined ? { ...last } : {};
-  const weak = weakestPart(subject, bounds).to;
-  const there = last && laidOut(subject, last).onAxis(geometry.onBarrier(weak));
-  if (
-    last !== undefined &&
-    (last.stretch === undefined || ((there as number) >= last.stretch.from && (there as number) <= last.stretch.to))
-  )
-    return last;
-  const { reach, size } = scaleOf(geometry.spans(Math.max(bounds.lower, subject.floor)));
-  const margin = 4 * (reach + size);
-  const stretch = { from: Math.max(0, weak - margin), to: Math.min(geometry.length, weak + margin) };
-  return stretch.to - stretch.from < geometry.length / 2 ? { stretch, layout: bounds.layout } : {};
-}
-
-/** Jobs differ in their seeds and in the lifetime that they ask about first. Only the first tunes the prices. */
 export function advance(task: Task, bracket: Bracket, turn: Turn): Bracket {
   const { problem, geometry } = task;
-  const { effort = NO_EFFORT, history = [] } = bracket;
+  const { effort = NO_EFFORT, history = [], lower, upper, sequence, layout } = bracket;
+  const { index, count } = turn;
   const round = Math.max(0, history.length - 1);
-  const clock = new Clock(Math.min(turn.maxSeconds, problem.timeLimit - effort.seconds), turn.now, turn.stop);
-  const bounds: Bounds = {
-    lower: bracket.lower,
-    upper: bracket.upper,
-    sequence: bracket.sequence,
-    layout: bracket.layout,
+  const bounds: Bounds = { lower, upper, sequence, layout };
+  const stop = (): boolean => {
+    turn.onProgress?.(bounds.lower, bounds.upper);
+    return turn.stop?.() ?? false;
   };
-  const random = seededRandom(problem.seed + 1e6 * (64 * round + turn.index));
-  if (round === 0) open(task, bounds, clock);
+  const clock = new Clock(Math.min(turn.maxSeconds, problem.timeLimit - effort.seconds), turn.now, stop);
+  const random = seededRandom(problem.seed + 1e6 * (64 * round + index));
+  const certified = (proof?: Proof): Partial<Bracket> =>
+    problem.certify && proof ? { certificate: toCertificate(proof) } : {};
   const steps = Math.min(roundSteps(task, round), STEPS_PER_SECOND * Math.min(turn.maxSeconds, problem.timeLimit));
-  const share = (part: number): Budget => new Budget(clock, part * steps);
-  const going = (): boolean => !clock.expired && !isClosed(task, bounds);
-  let { pricing, fruitless = 0 } = effort;
-  let certificate: Bracket['certificate'];
-  const spans = going() ? geometry.spans(Math.max(bounds.lower, task.floor)) : null;
-  const depth =
-    spans === null
-      ? 0
-      : geometry.folded
-        ? (scaleOf(spans).reach * geometry.count * geometry.lanes) / geometry.length
-        : depthOf(spans);
-  // Where many sensors reach each point, the search over orders seldom gets far, and local search gets its share.
-  const crowded = bounds.lower > 0 && geometry.count > 100 && depth > (geometry.variable ? 20 : 100);
-  let rounded: Bounds | undefined;
-  if (going() && turn.index === 0 && (geometry.variable || geometry.folded || round > 1)) {
-    const found = price(task, bounds, regionToPrice(task, bounds, pricing, depth), random, share(crowded ? 1 : 0.4));
-    ({ pricing, rounded } = found);
-    if (problem.certify && found.proof) certificate = toCertificate(found.proof);
+  if (round === 0) {
+    const opensOnly = geometry.count >= FEWEST_FOR_WINDOWS;
+    if (index === 0 || !opensOnly) open(task, bounds, clock);
+    if (opensOnly) return finding(bounds, {}, clock, {});
   }
-  if (going() && !searchesExactly(task, round)) {
-    const { lower } = bounds;
-    const part = (crowded ? 0.6 : 0.3) / 2 ** fruitless;
-    const rival =
-      rounded !== undefined && rounded.lower < lower && lower - rounded.lower < 2 * (bounds.upper - lower)
-        ? rounded
-        : null;
-    for (const own of rival === null ? [bounds] : [rival, bounds]) {
-      recut(task, own, random, clock);
-      searchLocally(task, own, random, share(rival === null ? part : part / 2));
-      adopt(bounds, own);
+  if (clock.expired || isClosed(task, bounds)) return finding(bounds, effort, clock, {});
+  const size = windowSize(task, bounds, round);
+  if (size !== null) {
+    // The search over orders mends one stall after another, so it needs no windows. The first job makes it.
+    const probes = !geometry.variable || !isCrowded(task, bounds);
+    const probe = (part: number): void => probeLifetimes(task, bounds, 0, null, new Budget(clock, part * steps));
+    const skipped = probes && count > 1 ? 1 : 0;
+    if (index < skipped) {
+      probe(0.25);
+      return finding(bounds, {}, clock, {});
     }
-    fruitless = bounds.lower - lower > 0.01 * (bounds.upper - lower) ? 0 : Math.min(4, fruitless + 1);
+    const { patches, proof } = improveWindows(
+      task,
+      bounds,
+      { round, size, index: index - skipped, count: count - skipped },
+      random,
+      clock,
+    );
+    if (count > 1) return finding({ lower, upper: bounds.upper }, {}, clock, { patches, ...certified(proof) });
+    splice(task, bounds, patches);
+    if (probes) probe(geometry.variable ? 0.05 : 0.5);
+    return finding(bounds, {}, clock, certified(proof));
   }
-  if (going()) {
-    const valuer = geometry.layout === null && !crowded ? valuerOf(task, bounds, pricing) : null;
-    probeLifetimes(task, bounds, turn.index / turn.count, valuer, share(crowded ? 0.1 : 1));
-  }
-  return {
-    ...bounds,
-    certificate,
-    effort: { ...NO_EFFORT, seconds: clock.seconds, idleSteps: clock.steps, pricing, fruitless },
+  const work: Work = {
+    steps,
+    prices: index === 0 && (geometry.variable || geometry.folded || round > 1),
+    anneals: !searchesExactly(task, round),
+    firstProbe: index / count,
   };
+  const { proof, ...progress } = improve(task, bounds, work, effort, random, clock);
+  return finding(bounds, progress, clock, certified(proof));
+}
+
+/** The best deployment of a round: one job's, or the bracket's with every job's windows spliced in. */
+export function mergeWitness(task: Task, bracket: Bracket, findings: Bracket[]): Bounds {
+  const { lower, upper, sequence, layout, history = [] } = bracket;
+  const best: Bounds = { lower, upper, sequence, layout };
+  splice(
+    task,
+    best,
+    findings.flatMap(({ patches }) => patches ?? []),
+  );
+  const spliced = best.sequence !== sequence;
+  // A finding that only ties may have a better sequence all the same, or a ring cut in a better place.
+  for (const own of findings.toReversed()) {
+    const ties = own.lower === best.lower && !spliced;
+    if (own.sequence !== undefined && (own.lower > best.lower || ties)) {
+      Object.assign(best, { lower: own.lower, sequence: own.sequence, layout: own.layout });
+    }
+  }
+  if (task.geometry.count >= FEWEST_FOR_WINDOWS)
+    readyForWindows(task, best, seededRandom(task.problem.seed + history.length));
+  return best;
 }
 
 /** The share of the time limit that may pass, in counted work, without the gap shrinking by a twentieth. */

@@ -195,35 +195,44 @@ export function offerPlaces(
   if (geometry.folded) tryGreedy(subject, bounds, greedyTolerance(bounds), clock, { places, layout });
 }
 
-/**
- * A fair place to part a sequence before its k-th sensor: midway between how far those before it get, and how far
- * those after it need them to. `ends[k]` is the prefix before the k-th sensor, and `slack` is the room between the two.
- */
-export function parting(spans: Spans, sequence: number[], ends: Float64Array, k: number): { z: number; slack: number } {
-  const { length } = spans.geometry;
-  const near = (0.01 * length) / sequence.length;
-  const catchesUp = (from: number): boolean => {
-    let z = from;
-    for (let j = k, idle = 0; j < sequence.length && idle < 64; j++) {
-      const next = spans.extend(sequence[j], z);
-      idle = next > z || ends[j + 1] === ends[j] ? 0 : idle + 1;
-      z = next;
-      if (z >= length || z >= ends[j + 1] - near) return true;
-    }
-    return false;
-  };
-  let [slack, step] = [0, 25 * near];
-  for (; slack + step < ends[k] && catchesUp(ends[k] - slack - step); step *= 2) slack += step;
-  for (let halvings = 0; halvings < 3; halvings++) {
-    step /= 2;
-    if (slack + step < ends[k] && catchesUp(ends[k] - slack - step)) slack += step;
-  }
-  return { z: ends[k] - slack / 2, slack };
-}
+/** How finely the room before each sensor is measured, in halvings of its size. */
+const ROOM_HALVINGS = 12;
 
-/** The prefix before each sensor of a sequence, and after the last. */
-export function prefixes(spans: Spans, sequence: ArrayLike<number>): Float64Array {
-  const ends = new Float64Array(sequence.length + 1).fill(spans.skip(0));
-  for (let k = 0; k < sequence.length; k++) ends[k + 1] = spans.extend(sequence[k], ends[k]);
-  return ends;
+/** Where a sequence that covers the axis can be parted, before each sensor and after the last. */
+export class Partings {
+  /** How far the sensors before it get, and at most how far those from it on need them to get. */
+  readonly reached: Float64Array;
+  private readonly needed: Float64Array;
+
+  constructor(spans: Spans, sequence: number[], clock: Clock) {
+    const n = sequence.length;
+    const reached = new Float64Array(n + 1).fill(spans.skip(0));
+    for (let k = 0; k < n; k++) reached[k + 1] = spans.extend(sequence[k], reached[k]);
+    const needed = new Float64Array(n + 1).fill(Math.min(reached[n], spans.geometry.length));
+    for (let k = n - 1; k >= 0; k--) {
+      const goal = needed[k + 1];
+      let [low, high] = [goal - spans.size[sequence[k]], Math.min(goal, reached[k])];
+      if (low < high && spans.extend(sequence[k], low) >= goal - spans.gap) high = low;
+      for (let halvings = 0; halvings < ROOM_HALVINGS && low < high; halvings++) {
+        const middle = (low + high) / 2;
+        if (spans.extend(sequence[k], middle) >= goal) high = middle;
+        else low = middle;
+      }
+      needed[k] = Math.max(0, high);
+    }
+    [this.reached, this.needed] = [reached, needed];
+    clock.count((2 + ROOM_HALVINGS) * extendSteps(spans.geometry) * n);
+  }
+
+  room(k: number): number {
+    return this.reached[k] - this.needed[k];
+  }
+
+  /** The parting from `first` to `last` that has most room, and a fair place for it: the middle of that room. */
+  best(first: number, last: number): { k: number; z: number } {
+    const { reached, needed } = this;
+    let k = first;
+    for (let j = first + 1; j <= last; j++) if (this.room(j) > this.room(k)) k = j;
+    return { k, z: (reached[k] + needed[k]) / 2 };
+  }
 }

@@ -131,6 +131,8 @@ class WorthBound {
 /** Prices on the first lane of a geometry, and what its sensors can collect of them. */
 export class Valuer {
   private readonly byTrack: Prices[];
+  /** A lifetime from which on each sensor is known to reach nothing that has a price. */
+  private readonly idleFrom: Float64Array;
 
   constructor(
     private readonly geometry: Geometry,
@@ -138,6 +140,7 @@ export class Valuer {
     private readonly precision = 1e-6,
   ) {
     this.byTrack = geometry.tracks.map((track) => prices.along(track));
+    this.idleFrom = new Float64Array(geometry.count).fill(Infinity);
   }
 
   /** For each sensor that moves, at least the most that it can collect from one position. Null if time ran out. */
@@ -149,11 +152,12 @@ export class Valuer {
     const doubt = 2e-12 * prices.total + 16 * GAP * geometry.length * prices.steepest;
     const hull = geometry.folded ? null : spans;
     for (let i = 0; i < values.length; i++) {
-      if (spans.size[i] === 0 || (hull !== null && (hull.right[i] <= prices.from || hull.left[i] >= prices.to)))
-        continue;
+      if (spans.size[i] === 0 || spans.t >= this.idleFrom[i]) continue;
+      if (hull !== null && (hull.right[i] <= prices.from || hull.left[i] >= prices.to)) continue;
       bound.steps = geometry.folded ? 60 : 10;
       const worth = bound.worth(i);
       values[i] = worth > 0 ? worth + doubt : 0;
+      if (worth === 0) this.idleFrom[i] = spans.t;
       clock.count(bound.steps);
       if (clock.expired) return null;
     }

@@ -10,6 +10,24 @@ export interface Stretch {
   to: number;
 }
 
+/** The stretches that at least `depth` of the given ones cover, from left to right. Gaps of up to `gap` do not count. */
+export function overlaps(stretches: readonly Stretch[], depth: number, gap: number): Stretch[] {
+  const starts = Float64Array.from(stretches, ({ from }) => from).sort();
+  const ends = Float64Array.from(stretches, ({ to }) => to).sort();
+  const found: Stretch[] = [];
+  for (let k = 0; k + depth <= stretches.length; k++) {
+    const [from, to] = [starts[k + depth - 1], ends[k]];
+    if (from >= to) continue;
+    const last = found.at(-1);
+    if (last !== undefined && from <= last.to + gap) last.to = to;
+    else found.push({ from, to });
+  }
+  return found;
+}
+
+/** What a proof rests on if it lets a sensor's range be split, so that it does not matter where a ring is cut. */
+export const NOWHERE: Stretch = { from: 0, to: 0 };
+
 /** One line's part of a lane. If it is closed, a range that runs off one end comes back at the other. */
 export interface Track extends Stretch {
   closed: boolean;

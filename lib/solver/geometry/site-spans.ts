@@ -1,7 +1,7 @@
 // What the sensors of a site can cover at one lifetime, on one layout of its barrier.
 import { Locator } from '../sorting.js';
 import type { BarrierLine, Piece, Sides } from './barrier.js';
-import type { Geometry, Spans, Stretch } from './geometry.js';
+import { type Geometry, overlaps, type Spans, type Stretch } from './geometry.js';
 import { type MixedFleet, SiteReach } from './site-reach.js';
 
 /** With several lanes, so many of a post's stretches may each serve the lane that needs it. */
@@ -36,21 +36,6 @@ export function postArcs({ sides, posts, alpha }: Site, t: number): Arc[][] {
     }
     return arcs.sort((one, other) => other.to - other.from - (one.to - one.from));
   });
-}
-
-/** The stretches that at least `depth` of the given ones cover, from left to right. Gaps of up to `gap` do not count. */
-export function overlaps(stretches: readonly Stretch[], depth: number, gap: number): Stretch[] {
-  const starts = Float64Array.from(stretches, ({ from }) => from).sort();
-  const ends = Float64Array.from(stretches, ({ to }) => to).sort();
-  const found: Stretch[] = [];
-  for (let k = 0; k + depth <= stretches.length; k++) {
-    const [from, to] = [starts[k + depth - 1], ends[k]];
-    if (from >= to) continue;
-    const last = found.at(-1);
-    if (last !== undefined && from <= last.to + gap) last.to = to;
-    else found.push({ from, to });
-  }
-  return found;
 }
 
 /** Where an arc lies on a piece: up to once for each turn, and once more if the cut splits it. */

@@ -2,6 +2,10 @@ import type { Clock } from '../../budget.js';
 import type { Spans } from '../../geometry/geometry.js';
 import type { Integral, Mesh } from './mesh.js';
 
+const FINE = 1.5;
+const SHORT = 3;
+const PARTS = 3;
+
 /** The columns of a linear program: for each sensor, the ranges that collect nearly the most, from left to right. */
 export class Columns {
   count = 0;
@@ -38,6 +42,8 @@ function doubled<T extends Float64Array | Float32Array | Uint16Array>(old: T): T
 class Candidates extends Columns {
   values: Float64Array = new Float64Array(1024);
   best = 0;
+  /** The length on which the sensor can stand. */
+  reach = 0;
 
   constructor(
     private readonly spans: Spans,
@@ -47,27 +53,61 @@ class Candidates extends Columns {
     super();
   }
 
-  /** Sensor i stands at each end of where it may, and on every knot between. Returns how many places it tried. */
-  scan(i: number, least: number): number {
+  /** Sensor i stands at each end of where it may, and on every knot between. */
+  scan(i: number): void {
     const { mesh } = this;
     const stands = this.spans.stands(i);
-    let tried = 0;
-    this.count = this.best = 0;
+    const size = this.spans.size[i];
+    this.count = this.best = this.reach = 0;
     for (let k = 0; k < stands.length; k += 3) {
       const [track, from, to] = [stands[k], stands[k + 1], stands[k + 2]];
+      this.reach += to - from;
       const first = mesh.position(track, from);
       const last = mesh.position(track, to);
-      if (k === 0 || from !== stands[k - 1] || track !== stands[k - 3]) this.stand(i, track, from, first, least);
-      const start = mesh.knots[Math.floor(first)] > from ? Math.floor(first) : Math.floor(first) + 1;
-      for (let knot = start; knot <= last && mesh.knots[knot] < to; knot++)
-        this.stand(i, track, mesh.knots[knot], knot, least);
-      if (to > from) this.stand(i, track, to, last, least);
-      tried += 2 + last - first;
+      if (k === 0 || from !== stands[k - 1] || track !== stands[k - 3]) this.stand(i, track, from, first);
+      const flush = this.flushPlaces(i, track, from, to);
+      for (let cell = Math.floor(first); cell < last; cell++) {
+        const width = mesh.widths[cell];
+        const parts = width < FINE * size || to - from < SHORT * width ? PARTS : 1;
+        for (let part = 0; part < parts; part++) {
+          const y = mesh.knots[cell] + (width * part) / parts;
+          while (flush.length > 0 && flush[0] < y) this.standAt(i, track, flush.shift() as number);
+          if (y > from && y < to) this.stand(i, track, y, cell + part / parts);
+        }
+      }
+      for (const y of flush) this.standAt(i, track, y);
+      if (to > from) this.stand(i, track, to, last);
     }
-    return tried;
   }
 
-  private stand(i: number, track: number, y: number, middle: number, least: number): void {
+  /** The places in (from, to) at which the range ends with an open track. What it collects has a kink there. */
+  private flushPlaces(i: number, track: number, from: number, to: number): number[] {
+    const { spans } = this;
+    const line = this.mesh.tracks[track];
+    const places: number[] = [];
+    if (line.closed || (from > line.from + spans.size[i] && to < line.to - spans.size[i])) return places;
+    for (const [end, way] of [
+      [line.from, 1],
+      [line.to, -1],
+    ]) {
+      const beyond = (y: number): boolean => way * (y - end) > spans.radiusAt(i, track, y);
+      let [low, high] = [Math.max(from, end - spans.size[i]), Math.min(to, end + spans.size[i])];
+      if (low >= high || beyond(low) === beyond(high)) continue;
+      for (let halvings = 0; halvings < 14; halvings++) {
+        const middle = (low + high) / 2;
+        if (beyond(middle) === way > 0) high = middle;
+        else low = middle;
+      }
+      places.push(low);
+    }
+    return places.sort((one, other) => one - other);
+  }
+
+  private standAt(i: number, track: number, y: number): void {
+    this.stand(i, track, y, this.mesh.position(track, y));
+  }
+
+  private stand(i: number, track: number, y: number, middle: number): void {
     const { mesh } = this;
     const r = this.spans.radiusAt(i, track, y);
     const { from, to, closed } = mesh.tracks[track];
@@ -76,7 +116,7 @@ class Candidates extends Columns {
     const left = mesh.position(track, whole ? from : y - r < from ? y - r + period : y - r);
     const right = mesh.position(track, whole ? to : y + r > to ? y + r - period : y + r);
     const value = this.integral.between(track, left, right);
-    if (!(value > least * this.best)) return;
+    if (!(value > 0)) return;
     if (value > this.best) this.best = value;
     if (this.count === this.values.length) this.values = doubled(this.values);
     this.values[this.count] = value;
@@ -84,11 +124,18 @@ class Candidates extends Columns {
   }
 }
 
+/** So many sensors stand for all when the columns are counted beforehand. */
+const SAMPLE = 100;
+/** However thin the selection, a cell keeps about so many times the sensors that it takes to cover it. */
+const SPARE = 4;
+const NEAR_PART = 0.75;
+
 /**
- * Keeps the ranges that collect at least a share `least` of their sensor's best. Where a sensor has more than `most`
- * of them, it keeps its best and an even selection. Null if time ran out.
+ * Every range is a column if there are no more than about `most` in all. Otherwise each sensor keeps its best, an even
+ * selection of those that collect at least a share `least` of that, and a thinner one of the rest. Without the rest a
+ * stretch might have no columns, and its price would run away. Null if time ran out.
  */
-export function nearBestColumns(
+export function columnsOf(
   spans: Spans,
   mesh: Mesh,
   integral: Integral,
@@ -96,21 +143,35 @@ export function nearBestColumns(
   most: number,
   clock: Clock,
 ): Columns | null {
+  const { count, folded } = spans.geometry;
   const found = new Candidates(spans, mesh, integral);
-  const columns = new Columns();
-  const cost = spans.geometry.folded ? 7 : 4;
-  for (let i = 0; i < spans.size.length; i++) {
-    if (spans.size[i] === 0) continue;
-    clock.count(cost * (5 + found.scan(i, least)));
-    if (clock.expired) return null;
-    const { values, best, count } = found;
+  const scan = (i: number): number => {
+    found.scan(i);
+    clock.count((folded ? 7 : 4) * (5 + found.count));
     let near = 0;
-    for (let k = 0; k < count; k++) if (values[k] >= least * best) near++;
-    if (near === 0) continue;
-    let credit = (i * 0.6180339887) % 1;
-    for (let k = 0, hasBest = false; k < count; k++) {
-      if (values[k] < least * best) continue;
-      credit += most / near;
+    for (let k = 0; k < found.count; k++) if (found.values[k] >= least * found.best) near++;
+    return near;
+  };
+  const stride = Math.ceil(count / SAMPLE);
+  let [nearInAll, farInAll] = [0, 0];
+  for (let i = 0; i < count; i += stride) {
+    const near = scan(i);
+    nearInAll += stride * near;
+    farInAll += stride * (found.count - near);
+  }
+  const nearRate = Math.min(1, (NEAR_PART * most) / nearInAll);
+  const farRate = Math.min(1, (most - nearRate * nearInAll) / farInAll);
+  const columns = new Columns();
+  for (let i = 0; i < count; i++) {
+    const near = scan(i);
+    if (clock.expired) return null;
+    const { values, best } = found;
+    if (best === 0) continue;
+    // A sensor with few good places keeps them all.
+    const ownRate = Math.max(nearRate, Math.min(1, most / count / 2 / near));
+    for (let k = 0, hasBest = false, credit = (i * 0.6180339887) % 1; k < found.count; k++) {
+      const leastRate = Math.min(1, (SPARE * mesh.widths[found.middles[k] | 0]) / found.reach || 0);
+      credit += Math.max(leastRate, values[k] >= least * best ? ownRate : farRate);
       if (credit < 1 && (hasBest || values[k] < best)) continue;
       if (credit >= 1) credit -= 1;
       hasBest ||= values[k] === best;

@@ -2,6 +2,8 @@
 export type Objective = (point: Float64Array, gradient: Float64Array) => number;
 
 const MEMORY = 12;
+/** The preconditioner is made afresh after this many steps. */
+const REFRESH = 6;
 
 function dot(u: Float64Array, v: Float64Array): number {
   let sum = 0;
@@ -22,12 +24,16 @@ interface Pair {
 export interface Descent {
   /** The most that one coordinate may change in one step. */
   stride: number;
-  /** Multiplies, in place, by a positive definite guess at the inverse Hessian. */
-  precondition: (v: Float64Array) => void;
+  /** A gain that is too small to take a step for. */
+  enough: number;
+  /** Gives a positive definite guess at the inverse Hessian of the point last evaluated, which multiplies in place. */
+  preconditioner: () => Product;
   proceed: () => boolean;
 }
 
-function direction(gradient: Float64Array, pairs: Pair[], { precondition }: Descent): Float64Array {
+type Product = (v: Float64Array) => void;
+
+function direction(gradient: Float64Array, pairs: Pair[], precondition: Product): Float64Array {
   const q = gradient.slice();
   const weights = pairs.map(({ step, change, curvature }) => {
     const weight = dot(step, q) / curvature;
@@ -47,16 +53,18 @@ function direction(gradient: Float64Array, pairs: Pair[], { precondition }: Desc
   return q;
 }
 
-/** Limited-memory BFGS with a backtracking line search. Returns the best point that it reached. */
+/** Limited-memory BFGS with a backtracking line search. Returns the best point, which it evaluated last. */
 export function minimize(objective: Objective, start: Float64Array, descent: Descent): Float64Array {
   let point = start;
   let gradient = new Float64Array(start.length);
   let value = objective(point, gradient);
   const pairs: Pair[] = [];
-  while (descent.proceed()) {
-    const way = direction(gradient, pairs, descent);
+  let precondition = descent.preconditioner();
+  for (let count = 1; descent.proceed(); count++) {
+    if (count % REFRESH === 0) precondition = descent.preconditioner();
+    const way = direction(gradient, pairs, precondition);
     const slope = dot(way, gradient);
-    if (!(slope > 1e-14 || (pairs.length === 0 && slope > 0))) break;
+    if (!(slope > (count > 2 ? descent.enough : 0))) break;
     const longest = way.reduce((most, part) => Math.max(most, Math.abs(part)), 0);
     let length = Math.min(1, descent.stride / longest);
     const next = new Float64Array(start.length);
@@ -68,7 +76,10 @@ export function minimize(objective: Objective, start: Float64Array, descent: Des
       nextValue = objective(next, nextGradient);
       if (nextValue <= value - 1e-4 * length * slope) break;
     }
-    if (!(nextValue < value)) break;
+    if (!(nextValue < value)) {
+      objective(point, gradient);
+      break;
+    }
     const [step, change] = [next.slice(), nextGradient.slice()];
     addScaled(step, -1, point);
     addScaled(change, -1, gradient);

@@ -3,7 +3,7 @@ import type { Prices } from '../../bounds/prices.js';
 import type { Clock } from '../../budget.js';
 import type { Geometry, Spans } from '../../geometry/geometry.js';
 import { ascending } from '../../sorting.js';
-import { nearBestColumns } from './columns.js';
+import { columnsOf } from './columns.js';
 import { pricesOf, SoftDual } from './dual.js';
 import { Integral, Mesh } from './mesh.js';
 import { minimize } from './minimize.js';
@@ -12,14 +12,18 @@ import type { Spread } from './rounding.js';
 const FIRST_SHARPNESS = 4;
 const LAST_SHARPNESS = 16;
 /** Columns are kept down to this many temperatures below the best, since the prices will move. */
-const MARGIN = 30;
-const RESTARTS = 2;
-const ITERATIONS = 12;
+const COLUMN_MARGIN = 15;
+const FINEST = 4;
+const FEW = 1000;
+/** A stage ends after so many steps, or when the next would gain only this share of a temperature. */
+const ITERATIONS = 24;
+const ENOUGH = 0.001;
 /** A cell is halved if the prices bend in it by this many temperatures. */
 const BEND = 4;
 /** About how many places a stage may look at, and how many of them it may keep as columns. */
 const PLACES = 1e6;
-const COLUMNS = 150_000;
+const COLUMNS = 300_000;
+const COLUMNS_EACH = 8;
 /** A proof leaves out prices that add up to this share of a temperature on one sensor's reach. */
 const NEGLIGIBLE = 0.2;
 
@@ -63,7 +67,7 @@ function refine(geometry: Geometry, scale: Scale, mesh: Mesh, logs: Float64Array
   const w = pricesOf(mesh, logs);
   const rise = (k: number, width: number): number =>
     widths[k] > 0 ? ((logs[k + 1] - logs[k]) * width) / widths[k] : Number.NaN;
-  const finest = scale.size / Math.max(4, Math.min(32, 1000 / count));
+  const finest = scale.size / Math.max(FINEST, Math.min(32, FEW / count));
   const errors = widths.map((width, k) => {
     if (width < 2 * finest) return 0;
     const own = rise(k, width);
@@ -97,23 +101,19 @@ export function tune(
     : Mesh.even(tracks, Math.min(length / lanes / 16, Math.max(scale.size / 2, scale.reach / 5)));
   let logs: Float64Array = last ? Float64Array.from(last.logs) : new Float64Array(mesh.knots.length);
   if (last) ({ mesh, logs } = refine(geometry, scale, mesh, logs, sharpness));
-  const least = Math.exp(-MARGIN / 2 ** sharpness);
-  const most = Math.max(10, COLUMNS / count);
-  const columns = nearBestColumns(spans, mesh, new Integral(mesh).set(pricesOf(mesh, logs)), least, most, clock);
+  const least = Math.exp(-COLUMN_MARGIN / 2 ** sharpness);
+  const most = COLUMNS + COLUMNS_EACH * count;
+  const columns = columnsOf(spans, mesh, new Integral(mesh).set(pricesOf(mesh, logs)), least, most, clock);
   if (columns === null) return null;
   const dual = new SoftDual(spans, mesh, columns, sharpness, clock);
-  const gradient = new Float64Array(logs.length);
-  dual.evaluate(logs, gradient);
-  for (let restart = 0; restart < RESTARTS; restart++) {
-    let iterations = 0;
-    logs = minimize((point, slopes) => dual.evaluate(point, slopes), logs, {
-      stride: 0.5,
-      precondition: dual.preconditioner(),
-      proceed: () => iterations++ < ITERATIONS && !clock.expired,
-    });
-  }
+  let iterations = 0;
+  logs = minimize((point, slopes) => dual.evaluate(point, slopes), logs, {
+    stride: 0.5,
+    enough: ENOUGH / 2 ** sharpness,
+    preconditioner: () => dual.preconditioner(),
+    proceed: () => iterations++ < ITERATIONS && !clock.expired,
+  });
   if (clock.expired) return null;
-  dual.evaluate(logs, gradient);
   const tuning = { knots: Array.from(mesh.knots), logs: Array.from(logs), sharpness };
   return { tuning, mesh, columns, shares: dual.shares, worths: dual.worths, w: pricesOf(mesh, logs) };
 }

@@ -1,0 +1,71 @@
+// One turn of each method on a barrier or on a window of it: prices, local search, and decisions over all orders.
+import { Budget, type Clock } from '../budget.js';
+import { depthOf } from '../geometry/geometry.js';
+import { type Bounds, isClosed } from '../narrow.js';
+import { searchLocally } from './local-search.js';
+import { probeLifetimes } from './order-search.js';
+import { type Pricing, type Proof, price, valuerOf } from './pricing.js';
+import { recut } from './rings.js';
+import { adopt, type Subject } from './sequences.js';
+import { scaleOf } from './tuning/stages.js';
+
+export interface Work {
+  steps: number;
+  prices: boolean;
+  anneals: boolean;
+  /** How far up the bracket the first decision lies. */
+  firstProbe: number;
+}
+
+/** What one turn leaves to the next. */
+export interface Progress {
+  pricing?: Pricing;
+  /** For how many turns local search has gained next to nothing. Each halves its share of the next. */
+  fruitless?: number;
+}
+
+/** How many sensors can stand at a typical point of the barrier. */
+export function depthAt({ geometry, floor }: Subject, { lower }: Bounds): number {
+  const spans = geometry.spans(Math.max(lower, floor));
+  return geometry.folded ? (scaleOf(spans).reach * geometry.count * geometry.lanes) / geometry.length : depthOf(spans);
+}
+
+/** Where many sensors reach each point, the search over orders seldom gets far, and the other methods get its share. */
+export function isCrowded(subject: Subject, bounds: Bounds): boolean {
+  const { count, variable } = subject.geometry;
+  return bounds.lower > 0 && count > 100 && depthAt(subject, bounds) > (variable ? 20 : 100);
+}
+
+export function improve(
+  subject: Subject,
+  bounds: Bounds,
+  work: Work,
+  before: Progress,
+  random: () => number,
+  clock: Clock,
+): Progress & { proof?: Proof } {
+  const share = (part: number): Budget => new Budget(clock, part * work.steps);
+  const going = (): boolean => !clock.expired && !isClosed(subject, bounds);
+  const crowded = isCrowded(subject, bounds);
+  let { pricing, fruitless = 0 } = before;
+  const priced = work.prices ? price(subject, bounds, pricing ?? {}, random, share(crowded ? 1 : 0.4)) : null;
+  pricing = priced?.pricing ?? pricing;
+  if (going() && work.anneals) {
+    const { lower } = bounds;
+    const part = (crowded ? 0.6 : 0.3) / 2 ** fruitless;
+    const behind = lower - (priced?.rounded.lower ?? lower);
+    const starts =
+      priced !== null && behind > 0 && behind < 2 * (bounds.upper - lower) ? [priced.rounded, bounds] : [bounds];
+    for (const own of starts) {
+      recut(subject, own, random, clock);
+      searchLocally(subject, own, random, share(part / starts.length));
+      adopt(bounds, own);
+    }
+    fruitless = bounds.lower - lower > 0.01 * (bounds.upper - lower) ? 0 : Math.min(4, fruitless + 1);
+  }
+  if (going()) {
+    const valuer = subject.geometry.layout === null && !crowded ? valuerOf(subject, bounds, pricing) : null;
+    probeLifetimes(subject, bounds, work.firstProbe, valuer, share(crowded ? 0.1 : 1));
+  }
+  return { pricing, fruitless, proof: priced?.proof };
+}

@@ -1,0 +1,185 @@
+// A long barrier is worked on in windows: parts of the best sequence, each with the stretch that it must cover. Since
+// `extend` is monotone, windows can be reordered apart and spliced. The weakest come first, and only they need much work.
+import { between } from '../accuracy.js';
+import { Prices } from '../bounds/prices.js';
+import { Clock } from '../budget.js';
+import type { Geometry, Spans, Stretch } from '../geometry/geometry.js';
+import { type Bounds, isClosed } from '../narrow.js';
+import { identity } from '../sorting.js';
+import { depthAt, improve } from './improve.js';
+import { type Proof, prove } from './pricing.js';
+import { recut } from './rings.js';
+import { completed, explore, extendSteps, laidOut, offer, Partings, type Subject, tryGreedy } from './sequences.js';
+
+/** A window holds at least so many sensors, and so many times those that reach one point. */
+const WINDOW = 1500;
+const WINDOW_DEPTHS = 8;
+export const FEWEST_FOR_WINDOWS = 4 * WINDOW;
+/** What a window may spend on each of its sensors in the first round. */
+const WINDOW_STEPS = 3000;
+/** The factors by which windows and their allowances grow from round to round. */
+const WIDENING = 1.15;
+const WINDOW_GROWTH = 2;
+/** Cuts are made for a lifetime shorter by this share. At its own limit, a sequence has no room far back from its weak part. */
+const EASING = 0.005;
+/** A cut needs this share of the room that is usual. */
+const AMPLE = 0.9;
+
+/** A window's sensors in a better order, as plain JSON. */
+export interface Patch {
+  /** Where the window begins in the sequence. */
+  first: number;
+  sequence: number[];
+  lifetime: number;
+}
+
+/** The sequence from `first` up to `end` covers the stretch, whatever the others do. */
+interface Window extends Stretch {
+  first: number;
+  end: number;
+}
+
+/** One job's place in a round. */
+interface Share {
+  round: number;
+  size: number;
+  index: number;
+  count: number;
+}
+
+/** How many sensors a window of this round holds; null if the barrier is better worked on whole. */
+export function windowSize(subject: Subject, bounds: Bounds, round: number): number | null {
+  const { count } = subject.geometry;
+  if (count < FEWEST_FOR_WINDOWS || bounds.sequence?.length !== count) return null;
+  const size = Math.ceil(Math.max(WINDOW, WINDOW_DEPTHS * depthAt(subject, bounds)) * WIDENING ** (round - 1));
+  return 2.5 * size <= count ? size : null;
+}
+
+/** Gives every sensor a place in the sequence, so that some window has it, and moves each ring's cut. */
+export function readyForWindows(subject: Subject, bounds: Bounds, random: () => number): void {
+  if (bounds.sequence === undefined || isClosed(subject, bounds)) return;
+  recut(subject, bounds, random, new Clock(Infinity));
+  bounds.sequence = completed(laidOut(subject, bounds).spans(bounds.lower), bounds.sequence);
+}
+
+/** Cuts only where the sequence has room to spare, so that a weak part lies in one window however long it is. */
+function cutWindows(spans: Spans, sequence: number[], size: number, clock: Clock): Window[] {
+  const { length } = spans.geometry;
+  const partings = new Partings(spans, sequence, clock);
+  const rooms = Float64Array.from({ length: 101 }, (_, k) => partings.room(Math.floor((k * sequence.length) / 101)));
+  const ample = AMPLE * rooms.sort()[60];
+  const windows: Window[] = [];
+  let [first, from] = [0, 0];
+  for (let aim = size; aim < sequence.length - size / 2; aim += size >> 2) {
+    const { k, z } = partings.best(aim - (size >> 2), aim);
+    if (!(partings.room(k) >= ample && z > from && partings.reached[k] < length)) continue;
+    windows.push({ first, end: k, from, to: z });
+    [first, from, aim] = [k, z, k + size - (size >> 2)];
+  }
+  return [...windows, { first, end: sequence.length, from, to: length }];
+}
+
+/** Prices on a window, moved to the subject's own axis. A cell that a ring's join splits loses the smaller part. */
+function onSubject({ geometry }: Subject, part: Geometry, prices: Prices): Prices {
+  const cells = prices.cells().map(({ from, to, price }) => {
+    const middle = geometry.onAxis(part.onBarrier((from + to) / 2));
+    const track = geometry.tracks.find(({ to }) => middle < to) ?? geometry.tracks[0];
+    return {
+      from: Math.max(track.from, middle - (to - from) / 2),
+      to: Math.min(track.to, middle + (to - from) / 2),
+      price,
+    };
+  });
+  return Prices.of(cells.sort((one, other) => one.from - other.from));
+}
+
+/** The windows that do not last until the upper bound, as subjects of their own, from the weakest on. */
+function weakWindows(subject: Subject, bounds: Bounds, size: number, clock: Clock) {
+  const { accuracy, alpha, floor, ceiling } = subject;
+  const { lower, upper, sequence = [] } = bounds;
+  const whole = laidOut(subject, bounds);
+  const tolerance = Math.min(1e-3, (upper / lower - 1) / 30);
+  clock.count(20 * extendSteps(whole) * whole.count);
+  return cutWindows(whole.spans(lower * (1 - EASING)), sequence, size, clock)
+    .flatMap((window) => {
+      const sensors = sequence.slice(window.first, window.end);
+      const geometry = whole.part(window, sensors);
+      const part: Subject = { geometry, length: geometry.length, accuracy, alpha, floor, ceiling };
+      const decide = geometry.passOf(identity(sensors.length));
+      if (clock.expired || decide(upper).covered) return [];
+      return [{ window, sensors, part, lifetime: explore(part, bounds, { tolerance, clock }, decide).lower }];
+    })
+    .sort((one, other) => one.lifetime - other.lifetime);
+}
+
+/**
+ * Works on this job's share of the weak windows, and lowers the upper bound by their prices. A window is left alone
+ * once it outlasts the weakest so far by a margin. Spare jobs go over the weakest windows in other ways.
+ */
+export function improveWindows(
+  subject: Subject,
+  bounds: Bounds,
+  { round, size, index, count }: Share,
+  random: () => number,
+  clock: Clock,
+): { patches: Patch[]; proof?: Proof } {
+  const weak = weakWindows(subject, bounds, size, clock);
+  const patches: Patch[] = [];
+  const lap = Math.floor(index / weak.length);
+  let proof: Proof | undefined;
+  let level = Infinity;
+  for (let w = index % weak.length; w < weak.length && !clock.expired; w += count) {
+    const { window, sensors, part, lifetime } = weak[w];
+    const goal = level < bounds.upper ? between(level, bounds.upper, 0.5) : bounds.upper;
+    if (lifetime >= goal) break;
+    const own: Bounds = { lower: 0, upper: goal };
+    offer(part, own, identity(sensors.length), lifetime);
+    if (!part.geometry.variable) tryGreedy(part, own, 1e-4, clock, {});
+    const steps = WINDOW_STEPS * sensors.length * WINDOW_GROWTH ** (round - 1);
+    const work = { steps, prices: lap % 2 === 0, anneals: true, firstProbe: 0 };
+    const found = isClosed(part, own) ? null : improve(part, own, work, {}, random, clock);
+    if (own.sequence === undefined) continue;
+    const order = completed(part.geometry.spans(own.lower), own.sequence);
+    patches.push({ first: window.first, sequence: order.map((j) => sensors[j]), lifetime: own.lower });
+    level = Math.min(level, own.lower);
+    if (found?.proof === undefined) continue;
+    // The window's bound holds only for its own sensors, but its prices can be put to the whole fleet.
+    const known = { lower: Math.max(bounds.lower, found.proof.lifetime * (1 - 1e-4)), upper: bounds.upper };
+    proof = prove(subject, known, onSubject(subject, part.geometry, found.proof.prices), 1, clock) ?? proof;
+    bounds.upper = known.upper;
+  }
+  return { patches, proof };
+}
+
+/**
+ * Puts the best patch of each window into the sequence. If that does not last as long, because a window that was left
+ * alone needed more than its cut allowed, it takes only the patches that get as far as the old order did.
+ */
+export function splice(subject: Subject, bounds: Bounds, patches: Patch[]): void {
+  const { sequence: old, lower } = bounds;
+  if (old === undefined || patches.length === 0) return;
+  const geometry = laidOut(subject, bounds);
+  const spans = geometry.spans(lower);
+  const through = (sensors: number[], from: number): number => sensors.reduce((z, i) => spans.extend(i, z), from);
+  const ranked = patches.toSorted((one, other) => one.first - other.first || other.lifetime - one.lifetime);
+  for (const careful of [false, true]) {
+    const sequence = old.slice();
+    let [k, z] = [0, spans.skip(0)];
+    for (const patch of ranked) {
+      if (patch.first < k) continue;
+      if (careful) {
+        z = through(old.slice(k, patch.first), z);
+        k = patch.first;
+        const end = through(patch.sequence, z);
+        if (end < through(old.slice(k, k + patch.sequence.length), z)) continue;
+        z = end;
+      }
+      k = patch.first;
+      for (const i of patch.sequence) sequence[k++] = i;
+    }
+    if (!geometry.passOf(sequence)(lower).covered) continue;
+    // It is worth having at the same lifetime too, since the windows that were mended need no more work.
+    if (!offer(subject, bounds, sequence)) bounds.sequence = sequence;
+    return;
+  }
+}
