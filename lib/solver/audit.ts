@@ -4,7 +4,7 @@ import { orderRulesOut } from '../model/proof/order.js';
 import type { Answer, Claim } from '../model/result.js';
 import { shown } from '../model/text.js';
 import { verifyDeployment } from '../model/verify.js';
-import { closeAbove } from './accuracy.js';
+import { closeAbove, SMALLEST } from './accuracy.js';
 import { decideProblem } from './decide.js';
 import { taskOf } from './task.js';
 
@@ -28,7 +28,7 @@ const MARGIN = 1 + 1e-11;
 const LEEWAY = 1e-6;
 
 /** No certificate can be for the lifetime 0, which is the bound when all batteries are empty. */
-const positive = (bound: number): number => Math.max(bound, 1e-290);
+const positive = (bound: number): number => Math.max(bound, SMALLEST);
 
 export function isCertified(upperBound: number, certifiedBound: number | null): boolean {
   return certifiedBound !== null && certifiedBound <= positive(upperBound) * (1 + LEEWAY);

@@ -40,7 +40,7 @@ function tooShort(task: Task): string | null {
   }
   if (fleet === null || fleet.radius === null) return null;
   const { radius, battery, length } = fleet;
-  const charged = radius.filter((_, i) => battery[i] > 0);
+  const charged = battery.includes(0) ? radius.filter((_, i) => battery[i] > 0) : radius;
   if (2 * total(charged) >= length * (1 - GAP)) return null;
   const [sum, whole] = lengths(task, 2 * total(charged), length);
   const whose = charged.length < radius.length ? 'the sensors that have any charge' : 'the sensors';
@@ -79,7 +79,17 @@ export function unreached(task: Task, t: number): Stretch[] {
     for (let i = 0; i < problem.x.length; i++) reaches.push(...spans.reachOf(i));
   } else {
     const { left, right } = geometry.spans(t);
-    for (let i = 0; i < left.length; i++) if (left[i] < right[i]) reaches.push({ from: left[i], to: right[i] });
+    // Joining neighbours at once spares a given order the sort.
+    let last = { from: Infinity, to: -Infinity };
+    for (let i = 0; i < left.length; i++) {
+      if (!(left[i] < right[i])) continue;
+      if (left[i] > last.to || right[i] < last.from) {
+        last = { from: left[i], to: right[i] };
+        reaches.push(last);
+      }
+      last.from = Math.min(last.from, left[i]);
+      last.to = Math.max(last.to, right[i]);
+    }
   }
   const reached = overlaps(reaches, geometry.lanes, 0);
   const holes = [...reached, null].map((next, k) => ({

@@ -8,6 +8,7 @@ import type { Bracket, Turn } from './bracket.js';
 import { certificateFor } from './certify.js';
 import { answerFor } from './conclude.js';
 import { ask, type Bounds, isClosed, narrow } from './narrow.js';
+import { narrowOrdering } from './ordered/bottleneck.js';
 import { type Task, taskOf } from './task.js';
 
 export type { Bracket, Turn };
@@ -40,7 +41,9 @@ function split(task: Task, bounds: Bounds, { index, count, narrowSeconds, now = 
       if (!proceed() || bounds.lower >= point(index + 1) || ask(task, bounds, point(index + 1)).covered) return;
     }
   }
-  narrow(task, bounds, task.free, proceed);
+  if (task.method === 'ordered' && task.fleet !== null) {
+    narrowOrdering(task, task.orderingAt(task.free), bounds, task.free, proceed);
+  } else narrow(task, bounds, task.free, proceed);
 }
 
 /** One job's work on one instance. The finding it returns is sound on its own. */

@@ -11,7 +11,7 @@ import { sized } from './size.js';
 import { assertClose, dear, fleet, race, seeds } from './solver/measure.js';
 
 const RADII = ['fixed', 'variable'];
-const MILLION = sized(1_000_000, 2000);
+const MILLION = sized(1_000_000, 5000);
 const beside = (ms, baseline) => [`${ms.toFixed(1)} ms`, `${baseline.toFixed(1)} ms`, `${(ms / baseline).toFixed(2)}×`];
 
 function sumOfArrays({ x, battery, radius }) {
@@ -29,11 +29,15 @@ function oneDecision(radii, alpha) {
   return [radii, alpha, ...beside(...race(21, decide, () => assert.ok(sumOfArrays(problem) > 0)))];
 }
 
+const MOVE_COSTS = sized([2, 10, 30, 100, 300, 1000, 3000, 10_000, 100_000], [2, 100]);
+
+/** The time of a whole `solve` as a share of that of parsing the instance, at each movement cost. */
 function wholeSolve(radii, alpha) {
   const text = JSON.stringify(toInstance(fleet(MILLION, radii, 'given', { alpha })));
   const instance = JSON.parse(text);
-  const solveIt = () => assert.equal(solve(instance).status, 'optimal');
-  return [radii, alpha, ...beside(...race(5, solveIt, () => JSON.parse(text)))];
+  const solveAt = (moveCost) => () => assert.match(solve({ ...instance, moveCost }).status, /^(optimal|infeasible)$/);
+  const [parsing, ...solving] = race(3, () => JSON.parse(text), ...MOVE_COSTS.map(solveAt));
+  return [radii, alpha, `${parsing.toFixed(0)} ms`, ...solving.map((ms) => `${(ms / parsing).toFixed(2)}×`)];
 }
 
 function countDecisions(problem, search) {
@@ -91,7 +95,10 @@ function growth(n) {
 export async function run() {
   const each = (alphas, row) => RADII.flatMap((radii) => alphas.map((alpha) => row(radii, alpha)));
   printTable(['Radii', 'alpha', 'One decision', 'Summing the arrays', 'Ratio'], each([1, 2], oneDecision));
-  printTable(['Radii', 'alpha', 'solve()', 'JSON.parse', 'Ratio'], each([1, 2, 2.7], wholeSolve));
+  printTable(
+    ['Radii', 'alpha', 'JSON.parse', ...MOVE_COSTS.map((cost, k) => `${k === 0 ? 'moveCost ' : ''}${count(cost)}`)],
+    each([1, 2, 2.7], wholeSolve),
+  );
   const cells = each([() => [2, '2'], dear], decisionCounts);
   const all = { name: ['all', ''], pairs: cells.flatMap(({ pairs }) => pairs) };
   printTable(['Radii', 'moveCost', 'Decisions', 'By bisection', 'Worst ratio'], [...cells, all].map(decisionRow));

@@ -95,8 +95,7 @@ export class Prices {
       while (edges[cell + 1] <= other) cell++;
       while (edges[cell] > other) cell--;
       const price = sign * (sums[k] - this.upTo(other, cell));
-      if (price > best) this.share = share;
-      best = price > best ? price : best;
+      if (price > best) [best, this.share] = [price, share];
     }
     return best;
   }

@@ -1,4 +1,5 @@
 import type { Problem } from '../../model/problem.js';
+import { LARGEST, SMALLEST } from '../accuracy.js';
 
 /** The sensors of a problem on the paper's line, with the one costly exponentiation per sensor worked out. */
 export interface Fleet
@@ -57,10 +58,6 @@ export function radiusScale(fleet: Pick<Fleet, 'senseCost' | 'alpha'>, t: number
 export function mileage(fleet: Pick<Fleet, 'moveCost'>): number {
   return Math.min(1 / fleet.moveCost, Number.MAX_VALUE);
 }
-
-/** Lifetimes outside this range, and the products that go with them, do not fit a double. */
-const SMALLEST = 1e-290;
-const LARGEST = 1e290;
 
 /**
  * An instance that cannot last this long is infeasible: a billionth of what the weakest sensor lasts without moving,

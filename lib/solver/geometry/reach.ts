@@ -1,5 +1,17 @@
 import { type Fleet, mileage, radiusScale } from './fleet.js';
 
+/** A fleet with more sensors than this has its roots looked up, which spares each of them a power or two. */
+const NODES = 4096;
+let table = { alpha: Number.NaN, roots: new Float64Array(0) };
+
+/** (j / NODES)^(1/α), for each j up to NODES. */
+function rootTable(alpha: number): Float64Array {
+  if (table.alpha !== alpha) {
+    table = { alpha, roots: Float64Array.from({ length: NODES + 1 }, (_, j) => (j / NODES) ** (1 / alpha)) };
+  }
+  return table.roots;
+}
+
 /**
  * How far sensors with variable radii reach if they must last t, for 0 < a < ∞.
  *
@@ -22,8 +34,9 @@ export class Reach {
   readonly peakRadius: number = Number.NaN;
   readonly peakEnergy: number = Number.NaN;
   private readonly perTau: number = Number.NaN;
+  private readonly roots: Float64Array | null;
 
-  constructor(fleet: Pick<Fleet, 'moveCost' | 'senseCost' | 'alpha'>, t: number) {
+  constructor(fleet: Pick<Fleet, 'moveCost' | 'senseCost' | 'alpha'> & Partial<Pick<Fleet, 'x'>>, t: number) {
     const { moveCost: a, alpha } = fleet;
     this.a = a;
     this.alpha = alpha;
@@ -34,6 +47,7 @@ export class Reach {
     // Near α = 1 this power runs to 0 or ∞, and those are the right limits.
     this.peakRadius = alpha === 1 ? (a < this.tau ? 0 : Infinity) : (a / (alpha * this.tau)) ** (1 / (alpha - 1));
     this.peakEnergy = (a * this.peakRadius) / alpha;
+    this.roots = alpha !== 1 && alpha !== 2 && (fleet.x?.length ?? 0) > NODES ? rootTable(alpha) : null;
     Reach.latest = this;
   }
 
@@ -59,8 +73,34 @@ export class Reach {
       return half > 0 && level < half * half ? level / (root + half) : root - half;
     }
     if (this.alpha === 1) return Math.min(still, Math.max(0, rest / (this.tau + a)));
-    return still * largerRoot(this.alpha, (a * still) / b, rest / b, this.peakRadius / still);
+    const k = (a * still) / b;
+    const u = this.roots === null ? 0 : tabledRoot(this.roots, this.alpha, k, rest / b);
+    return still * (u > 0 ? u : largerRoot(this.alpha, k, rest / b, this.peakRadius / still));
   }
+}
+
+/**
+ * The root of u^α + k·u = c, by four terms of its series about the nearest entry of the table. 0 where the fifth might
+ * be more than rounding.
+ */
+function tabledRoot(roots: Float64Array, alpha: number, k: number, c: number): number {
+  for (let tries = 0, u = 1; tries < 4; tries++) {
+    const place = (c - k * u) * NODES + 0.5;
+    if (!(place >= 1)) break;
+    const node = place < NODES ? place | 0 : NODES;
+    const power = node / NODES;
+    u = roots[node];
+    const perSlope = 1 / (alpha * power + k * u);
+    const s = (c - power - k * u) * perSlope;
+    const g = alpha * power * perSlope;
+    if (!(Math.abs(alpha * s) < 6e-4 && g > 0.5 && g < 1.25)) continue;
+    const second = g * (alpha - 1) * 0.5;
+    const third = second * (alpha - 2) * (1 / 3);
+    const fourth = third * (alpha - 3) * 0.25;
+    const tail = 2 * second * second - third - s * (5 * second * (second * second - third) + fourth);
+    return Math.min(1, u + u * s * (1 - s * (second - s * tail)));
+  }
+  return 0;
 }
 
 /**

@@ -1,16 +1,14 @@
 import { GAP, OVERSHOOT } from '../accuracy.js';
 import { mileage } from '../geometry/fleet.js';
-import type { Pass } from '../geometry/geometry.js';
-import { type Ordering, record, type Trace } from './ordering.js';
+import { front, type Ordering, record, type Trace } from './ordering.js';
 
 /**
  * The paper's Fixed (Theorem 1) as one forward pass: each sensor joins the prefix [0, z] from the rightmost place that it can
  * afford and that leaves no gap. A sensor that the order forces out of its window stays off.
  *
- * z is a compensated sum. `fall` is how fast z drops as t grows by a share of itself; `up` and `down` are the
- * least such shares at which some sensor's part would change.
+ * It moves the front past the sensors from the place `from` in the ordering up to `to`.
  */
-export function passFixed(ordering: Ordering, t: number, trace: Trace | null): Pass {
+export function joinFixed(ordering: Ordering, t: number, from: number, to: number, trace: Trace | null): void {
   const { fleet, limits } = ordering;
   const { x, battery, draw, length } = fleet;
   const radius = fleet.radius as Float64Array;
@@ -20,12 +18,9 @@ export function passFixed(ordering: Ordering, t: number, trace: Trace | null): P
   const perEnergy = mileage(fleet);
   const gap = GAP * length;
   const overshoot = OVERSHOOT * length;
-  let z = 0;
-  let carry = 0;
-  let fall = 0;
-  let up = Infinity;
-  let down = 1;
-  for (let i = 0; i < x.length; i++) {
+  let { z, carry, fall, up } = front;
+  let down = Math.min(1, front.down);
+  for (let i = from; i < to; i++) {
     const rho = radius[i];
     const touching = z + rho;
     // The order keeps the sensor within [l, u] (Observation 1). If l is too far right, it cannot touch z.
@@ -72,7 +67,16 @@ export function passFixed(ordering: Ordering, t: number, trace: Trace | null): P
       fall = drain;
     }
   }
-  const covered = z >= length - gap;
+  front.z = z;
+  front.carry = carry;
+  front.fall = fall;
+  front.up = up;
+  front.down = down;
+}
+
+/** Estimates from the front's rates the nearest lifetime at which the pass would go differently. */
+export function changeFixed(length: number, t: number, covered: boolean): number {
+  const { z, fall, up, down } = front;
   const atEnd = fall > 0 ? Math.abs(z - length) / fall : Infinity;
-  return { covered, end: z, change: t * (covered ? 1 + Math.min(up, atEnd) : 1 - Math.min(down, atEnd)) };
+  return t * (covered ? 1 + Math.min(up, atEnd) : 1 - Math.min(1, down, atEnd));
 }

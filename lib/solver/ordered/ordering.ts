@@ -29,6 +29,29 @@ export function record(trace: Trace, i: number, y: number, r: number): void {
   trace.r[i] = r;
 }
 
+/** Where a pass stands between two sensors. Fields that start as NaN are kept as raw doubles. */
+export class Front {
+  /** The end of the covered prefix, as a compensated sum. */
+  z = Number.NaN;
+  carry = Number.NaN;
+  /** How fast z drops as log t grows. */
+  fall = Number.NaN;
+  /** The least changes of log t at which some sensor's part would change. */
+  up = Number.NaN;
+  down = Number.NaN;
+
+  startAt(z: number, fall = 0): this {
+    this.z = z;
+    this.carry = 0;
+    this.fall = fall;
+    this.up = this.down = Infinity;
+    return this;
+  }
+}
+
+/** The one front that all passes use. If each made its own, V8 would recompile their loops after each collection. */
+export const front = new Front();
+
 /** An ordering in which only the sensors that extend the cover take part; the others are free to stay where they are. */
 export function looseOrdering(fleet: Fleet, indices: ArrayLike<number>): Ordering {
   return { fleet: pick(fleet, indices), indices, limits: null, clash: null };
@@ -47,16 +70,16 @@ export function orderLimits(
 ): { limits: Limits; clash: Ordering['clash'] } {
   const n = x.length;
   const perEnergy = mileage({ moveCost });
-  const costOf = (i: number): number => (moveCosts === null ? moveCost : moveCosts[i]);
-  const range = (i: number): number =>
-    costOf(i) === 0 ? Infinity : battery[i] * (moveCosts === null ? perEnergy : mileage({ moveCost: moveCosts[i] }));
   const overshoot = OVERSHOOT * length;
   const limits = { low: new Float64Array(n), high: new Float64Array(n) };
   const { low, high } = limits;
   // u is not cut off at the barrier's end, so that a pass shows how much it had to spare.
   let u = Infinity;
   for (let i = n - 1; i >= 0; i--) {
-    const farthest = x[i] + range(i);
+    const cost = moveCosts === null ? moveCost : moveCosts[i];
+    const range = cost === 0 ? Infinity : battery[i] * (moveCosts === null ? perEnergy : mileage({ moveCost: cost }));
+    low[i] = x[i] - range;
+    const farthest = x[i] + range;
     if (farthest < u) u = farthest;
     high[i] = u;
   }
@@ -64,10 +87,9 @@ export function orderLimits(
   // Rounding may carry a sensor that moves past the point that it can afford, but a post stays where it is.
   let post = 0;
   for (let i = 0; i < n; i++) {
-    const farthest = x[i] - range(i);
-    if (farthest > l) l = farthest;
+    if (low[i] > l) l = low[i];
     if (l > high[i] + overshoot) return { limits, clash: [i, blocker(high, i)] };
-    if (costOf(i) === Infinity) {
+    if ((moveCosts === null ? moveCost : moveCosts[i]) === Infinity) {
       if (x[i] < post) return { limits, clash: [x.lastIndexOf(post, i), i] };
       post = x[i];
     }

@@ -1,16 +1,29 @@
 import { GAP } from '../accuracy.js';
 import { radiusScale } from '../geometry/fleet.js';
 import type { Pass } from '../geometry/geometry.js';
-import { passFixed } from './fixed.js';
-import { type Ordering, record, type Trace } from './ordering.js';
-import { passVariable } from './variable.js';
+import { changeFixed, joinFixed } from './fixed.js';
+import { front, type Ordering, record, type Trace } from './ordering.js';
+import { changeVariable, joinVariable } from './variable.js';
 
 /** Decides in linear time, allocating nothing per sensor, whether an ordering can cover the barrier for time t > 0. */
 export function pass(ordering: Ordering, t: number, trace: Trace | null = null): Pass {
-  const { moveCost, radius } = ordering.fleet;
+  const { moveCost, x } = ordering.fleet;
   if (ordering.clash !== null) return { covered: false, end: 0, change: 0 };
   if (moveCost === 0 || moveCost === Infinity) return passExtreme(ordering, t, trace);
-  return radius === null ? passVariable(ordering, t, trace) : passFixed(ordering, t, trace);
+  front.startAt(0);
+  join(ordering, t, 0, x.length, trace);
+  return outcome(ordering, t);
+}
+
+/** A part of the pass, for 0 < a < ∞: moves the front past the sensors from the place `from` up to `to`. */
+export function join(ordering: Ordering, t: number, from: number, to: number, trace: Trace | null = null): void {
+  (ordering.fleet.radius === null ? joinVariable : joinFixed)(ordering, t, from, to, trace);
+}
+
+/** What a pass at t found, if it ends where the front stands. */
+export function outcome({ fleet: { length, radius } }: Ordering, t: number): Pass {
+  const covered = front.z >= length - GAP * length;
+  return { covered, end: front.z, change: (radius === null ? changeVariable : changeFixed)(length, t, covered) };
 }
 
 /**

@@ -1,44 +1,38 @@
 import { GAP } from '../accuracy.js';
-import type { Pass } from '../geometry/geometry.js';
 import { Reach } from '../geometry/reach.js';
-import { type Ordering, record, type Trace } from './ordering.js';
-
-/** Where `forward` leaves z, fall, up and down. If it made an object, V8 would recompile its loop after each collection. */
-const ending = new Float64Array(4);
+import { front, type Ordering, record, type Trace } from './ordering.js';
 
 /**
  * The paper's Variable (Theorem 2) as one forward pass: each sensor goes to its attaching position, or to the peak of its reach
  * if that comes first, within the limits that the order sets.
  *
- * z is a compensated sum. `fall` is how fast z drops as log t grows; `up` and `down` are the least changes of log t
- * at which some sensor would lose or gain its hold on z.
+ * It moves the front past the sensors between the places `from` and `to` in the ordering. If `to` is the lesser it runs
+ * from right to left, on the mirror image of the barrier.
  */
-function forward(ordering: Ordering, t: number, trace: Trace | null): void {
+export function joinVariable(ordering: Ordering, t: number, from: number, to: number, trace: Trace | null): void {
   const { fleet, limits } = ordering;
   const { x, battery, batteryRoot } = fleet;
   const bound = limits !== null;
-  const low = bound ? limits.low : x;
-  const high = bound ? limits.high : x;
+  const way = to < from ? -1 : 1;
+  const low = bound ? (way > 0 ? limits.low : limits.high) : x;
+  const high = bound ? (way > 0 ? limits.high : limits.low) : x;
   const reach = new Reach(fleet, t);
   const { a, alpha, scale, peakRadius, peakEnergy, perEnergy } = reach;
   const gap = GAP * fleet.length;
   const perAlpha = 1 / alpha;
-  let z = 0;
-  let carry = 0;
-  let fall = 0;
-  let up = Infinity;
-  let down = Infinity;
-  for (let i = 0; i < x.length; i++) {
+  let { z, carry, fall, up, down } = front;
+  for (let i = way > 0 ? from : from - 1, count = Math.abs(to - from); count > 0; i += way, count--) {
+    const start = way * x[i];
     const b = battery[i];
     const still = batteryRoot[i] * scale;
-    const q = x[i] - z;
-    const l = bound ? low[i] : -Infinity;
-    const u = bound ? high[i] : Infinity;
+    const q = start - z;
+    const l = bound ? way * low[i] : -Infinity;
+    const u = bound ? way * high[i] : Infinity;
     // The sensor reaches farthest after moving d, with the radius r (Lemma 3). `margin` is how far back past z.
     const d = b > peakEnergy ? (b - peakEnergy) * perEnergy : 0;
     let r = b > peakEnergy ? peakRadius : still;
     let margin = d + r - q;
-    let y = margin < 0 ? x[i] - d : x[i] + d;
+    let y = margin < 0 ? start - d : start + d;
     if (margin >= 0 && q > r - d) {
       // z is within reach and short of the peak, so the attaching position is best (Lemma 5), if it is in [l, u].
       const rate = fall + r * perAlpha;
@@ -63,7 +57,7 @@ function forward(ordering: Ordering, t: number, trace: Trace | null): void {
     // Otherwise the sensor stands at its peak, or at the limit that is nearest to where it would go.
     if (margin >= -gap && (y < l || y > u)) {
       y = y < l ? l : u;
-      r = reach.radiusAfter(b, Math.abs(y - x[i]));
+      r = reach.radiusAfter(b, Math.abs(y - start));
       margin = z - (y - r);
     }
     const rate = fall + r * perAlpha;
@@ -78,20 +72,16 @@ function forward(ordering: Ordering, t: number, trace: Trace | null): void {
       fall = r * perAlpha;
     }
   }
-  ending[0] = z;
-  ending[1] = fall;
-  ending[2] = up;
-  ending[3] = down;
+  front.z = z;
+  front.carry = carry;
+  front.fall = fall;
+  front.up = up;
+  front.down = down;
 }
 
-/** Runs the pass, and estimates from its rates the nearest lifetime at which it would go differently. */
-export function passVariable(ordering: Ordering, t: number, trace: Trace | null): Pass {
-  forward(ordering, t, trace);
-  const { length } = ordering.fleet;
-  const end = ending[0];
-  const fall = ending[1];
-  const covered = end >= length - GAP * length;
-  const atEnd = fall > 0 ? (Math.abs(Math.log(end / length)) * end) / fall : Infinity;
-  const nearest = covered ? ending[2] : ending[3];
-  return { covered, end, change: t * Math.exp((covered ? 1 : -1) * Math.min(nearest, atEnd)) };
+/** Estimates from the front's rates the nearest lifetime at which the pass would go differently. */
+export function changeVariable(length: number, t: number, covered: boolean): number {
+  const { z, fall, up, down } = front;
+  const atEnd = fall > 0 ? (Math.abs(Math.log(z / length)) * z) / fall : Infinity;
+  return t * Math.exp((covered ? 1 : -1) * Math.min(covered ? up : down, atEnd));
 }
