@@ -7,7 +7,7 @@ import { LINE_LOOKAHEAD, type Notice, type ReadContext } from './context.js';
 import type { Rows, TableKind } from './table/rows.js';
 import type { Archive } from './xlsx/archive.js';
 
-const SAVE_AS = 'Save it as CSV, JSON or xlsx.';
+export const SAVE_AS = 'Save it as CSV, JSON or xlsx.';
 const FOREIGN: [signature: RegExp, message: string][] = [
   [/^d0cf11e0/, `This is an old .xls workbook, or one with a password. ${SAVE_AS}`],
   [/^25504446/, `This is a PDF file. ${SAVE_AS}`],

@@ -241,6 +241,9 @@ describe('a refusal names the cause and the mend', () => {
     ['a Shapefile', Buffer.from('0000270a00000000', 'hex'), /Shapefile.*ogr2ogr -t_srs EPSG:4326 wgs84.geojson fence$/],
     ['a zipped Shapefile', zip({ 'a.shp': '', 'a.dbf': '' }), /zipped Shapefile.* \/vsizip\/fence$/],
     ['a GeoPackage', 'SQLite format 3\0\x10\0', /GeoPackage.*ogr2ogr/],
+    ['a PDF', '%PDF-1.7\n', /PDF file\. Give the barrier as GeoJSON/],
+    ['a DXF', '  0\r\nSECTION\r\n  2\r\n', /DXF.*-s_srs/],
+    ['a web page', '<!DOCTYPE html><html><br></html>', /web page/],
     ['TopoJSON', '{"type":"Topology"}', /TopoJSON.*ogr2ogr/],
     ['GML', '<?xml version="1.0"?><ogr:FeatureCollection/>', /not KML or GPX.*ogr2ogr/],
     ['too many vertices', () => json(line(100_001)), /limit of 100,000\. Simplify/],
@@ -294,7 +297,11 @@ describe('a map file as the input', () => {
   test.each([
     ['GeoJSON', json(collection(...points, gate, fence)), COSTS],
     ['GeoJSON with its type last', json({ features: [fence, ...points], type: 'FeatureCollection' }), COSTS],
-    ['GeoJSON with the costs on its fence', json(collection(...points, { ...fence, properties: COSTS })), {}],
+    [
+      'GeoJSON with the costs on its fence',
+      json(collection(...points, { ...fence, properties: { 'Drive cost': 0.1, alpha: 2, a: 7, length: 3554 } })),
+      {},
+    ],
     ['a feature on each line', [fence, ...points].map((each) => json(each)).join('\n'), COSTS],
     ['KML', kml(path(TUPLES) + placemarks.join('')), COSTS],
     ['KMZ', zip({ 'doc.kml': kml(path(TUPLES) + placemarks.join('')) }), COSTS],

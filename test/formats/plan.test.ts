@@ -70,14 +70,17 @@ describe('the plan files', () => {
     expect(textsOf(kml, 'description')[0]).toBe('222.6 m. Covered for 3 d 23 h (optimal).');
   });
 
-  test('cut lines at 180°, so that they can be read again as one', async () => {
-    const { of } = plans(east(180));
+  test('cut lines at 180°, and give the barrier again when they are read', async () => {
+    const { of, geojson, kml } = plans(east(180));
     const [barrier] = of('barrier');
     expect(pathsOf(barrier).map((path) => path.map(([lon]) => lon))).toEqual([
       [179.999, 180],
       [-180, -179.999],
     ]);
-    expect((await readBarrier(pieces(JSON.stringify(barrier)), 'plan')).globe.lines).toHaveLength(1);
+    for (const file of [geojson, kml]) {
+      const { globe } = await readBarrier(pieces(file), 'plan');
+      expect(globe.lines.map((line) => line.join(' '))).toEqual(['179.999,0 -180,0 -179.999,0']);
+    }
   });
 
   test('cover every site on the globe, with a plan or without, and nothing else', () => {

@@ -1,13 +1,13 @@
 // Map files: one that gives the barrier for a fleet, and one that is a whole instance.
 import { isUtf8 } from 'node:buffer';
 import { posix } from 'node:path';
-import { SETTING_NAMES } from '../../model/fields.js';
+import { fold, SETTING_NAMES } from '../../model/fields.js';
 import { InputError } from '../../model/input-error.js';
 import { counted, shown } from '../../model/text.js';
 import type { Bytes } from '../bytes.js';
 import type { ReadContext } from '../context.js';
 import type { InstanceDefaults } from '../defaults.js';
-import { type Opened, openFile, tableRows } from '../open.js';
+import { type Opened, openFile, SAVE_AS, tableRows } from '../open.js';
 import { readHeading } from '../table/header.js';
 import type { Cell, Row, Rows } from '../table/rows.js';
 import type { Archive } from '../xlsx/archive.js';
@@ -15,6 +15,7 @@ import {
   about,
   barrierOf,
   CONVERT,
+  CONVERT_FROM,
   Drawing,
   type Feature,
   namesOf,
@@ -30,17 +31,17 @@ import { drawXml } from './xml.js';
 /** A map file is parsed whole. This much holds a GPS track of as many vertices as a barrier may have. */
 export const MAP_BYTES = 32 * 2 ** 20;
 const MOST_PROPERTIES = 200;
+const GIVE = 'Give the barrier as GeoJSON, KML, KMZ, GPX or a table.';
 
 /** Counts bytes or text against the limit. One budget serves all the parts of a KMZ. */
-function budget(): <T extends { length: number }>(pieces: AsyncIterable<T>) => AsyncGenerator<T> {
+function budget(name = ''): <T extends { length: number }>(pieces: AsyncIterable<T>) => AsyncGenerator<T> {
   let size = 0;
   return async function* (pieces) {
     for await (const piece of pieces) {
       size += piece.length;
       if (size > MAP_BYTES) {
-        throw new InputError(
-          `The map file holds more than the limit of ${MAP_BYTES / 2 ** 20} MiB. Export the site alone.`,
-        );
+        const limit = `the limit of ${MAP_BYTES / 2 ** 20} MiB`;
+        throw new InputError(about(name, `The map file holds more than ${limit}. Export the site alone.`));
       }
       yield piece;
     }
@@ -119,7 +120,8 @@ async function draw(file: Opened, context: ReadContext): Promise<Drawing> {
       );
     return drawing;
   }
-  if (file.sample.trim() === '') throw new InputError('The file is empty. Give GeoJSON, KML, KMZ, GPX or a table.');
+  if (file.sample.trim() === '') throw new InputError(`The file is empty. ${GIVE}`);
+  if (/^\s*0\nSECTION\n/.test(file.sample)) throw new InputError(`This is a DXF drawing. ${CONVERT_FROM}`);
   const text = budget()(file.text);
   if (file.form === 'text' && !BARE_WKT.test(file.sample) && !file.sample.startsWith('\x1e')) {
     await drawTable(drawing, await tableRows({ ...file, text }, own, VERTICES), own);
@@ -155,10 +157,11 @@ function mentionIgnored(drawing: Drawing, points: readonly Feature[], why: strin
 
 /** Reads a barrier in any form, known by its content. `name` opens the message of an InputError. */
 export async function readBarrier(bytes: Bytes, name: string, defaults: InstanceDefaults = {}): Promise<BarrierFile> {
+  const content = Buffer.concat(await gathered(budget(name)(bytes)));
   try {
     const remarks: string[] = [];
     const context = { defaults, notice: (text: string) => void remarks.push(about(name, text)) };
-    const drawing = await draw(await open(Buffer.concat(await gathered(budget()(bytes))), context), context);
+    const drawing = await draw(await open(content, context), context);
     if (drawing.pieces.length === 0) throw noLines(drawing);
     mentionIgnored(
       drawing,
@@ -168,7 +171,7 @@ export async function readBarrier(bytes: Bytes, name: string, defaults: Instance
     for (const remark of remarks) drawing.notices.add(remark);
     return barrierOf(drawing, name);
   } catch (error) {
-    throw error instanceof InputError ? new InputError(about(name, error.message)) : error;
+    throw error instanceof InputError ? new InputError(about(name, error.message.replace(SAVE_AS, GIVE))) : error;
   }
 }
 
@@ -182,7 +185,8 @@ function settingRows(drawing: Drawing): Row[] {
       const known = readHeading(key);
       // A line's own "length" or "order" is a fact about the line.
       const field = SETTING_NAMES.find((name) => name === known?.field && name !== 'length' && name !== 'order');
-      if (field === undefined || known?.rank !== 0 || cell === '') continue;
+      // A map's "a" or "c" is no cost.
+      if (field === undefined || fold(key).length < 3 || cell === '') continue;
       const earlier = settings.get(field)?.[1] ?? cell;
       if (earlier !== cell)
         throw new InputError(`${field} is both ${shown(earlier)} and ${shown(cell)} in the file. Give one value.`);

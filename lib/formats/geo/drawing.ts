@@ -26,6 +26,8 @@ const SNAP_PART = 1e-6;
 export const MOST_DRAWN = 2 * LIMITS.barrierVertices;
 /** Ends a message. `about` puts in the file's name. */
 export const CONVERT = 'Convert it with GDAL: ogr2ogr -t_srs EPSG:4326 wgs84.geojson FILE';
+/** The same for a file that does not name its system. */
+export const CONVERT_FROM = CONVERT.replace('-t_srs', '-s_srs EPSG:CODE -t_srs');
 
 export function placeOf({ place, name }: Feature): string {
   return name ? `${place} (${shown(name)})` : place;
@@ -74,6 +76,11 @@ export class Drawing {
 
   /** A `closed` line is a polygon's outline, whether or not it repeats its first vertex. */
   addLine(vertices: Iterable<Point>, feature: Feature, closed = false): void {
+    const { properties } = feature;
+    if (properties?.has('instance') && /^(?:route|stretch|unwatched)$/.test(`${properties.get('kind')}`)) {
+      this.notices.add('The file is a plan, so its routes and stretches were left out.');
+      return;
+    }
     const line: Point[] = [];
     for (const at of vertices) {
       if (line.length > 0 && same(at, line[line.length - 1])) continue;
@@ -105,7 +112,7 @@ export function offTheGlobe({ space, crs, misfit, lengthUnit }: Drawing): string
   const subject = `${placeOf(misfit.feature)}: ${lon}, ${lat} is not a longitude and a latitude.`;
   if (Math.abs(lon) <= 90 && Math.abs(lat) <= 180) return `${subject} They look swapped; longitude comes first.`;
   if (space === 'globe') return `${subject} Give degrees on WGS84.`;
-  return `${subject} Either give the sensors x and y in the same system, or the barrier lon and lat. ${CONVERT.replace('-t', '-s_srs EPSG:CODE -t')}`;
+  return `${subject} Either give the sensors x and y in the same system, or the barrier lon and lat. ${CONVERT_FROM}`;
 }
 
 /** The longer side of the box around some lines. */

@@ -50,14 +50,14 @@ export const VERTICES: TableKind = {
   },
 };
 
-async function* dataRows({ header, body, place, gridded }: Rows, { notice }: ReadContext): AsyncGenerator<Row> {
+/** `used` is the columns that hold the geometry. */
+async function* dataRows(table: Rows, used: number[], { notice }: ReadContext): AsyncGenerator<Row> {
+  const { header, body, place, gridded } = table;
   for await (const rows of body) {
     for (const row of rows) {
       if (isFurniture(row, header)) continue;
-      if (
-        row.sums !== undefined ||
-        ONLY_SUMMARY.test(row.cells.map(textOf).find((text) => /\p{L}/u.test(text)) ?? '')
-      ) {
+      const label = row.cells.map(textOf).find((text) => /\p{L}/u.test(text)) ?? '';
+      if (row.sums?.some((index) => used.includes(index)) || ONLY_SUMMARY.test(label)) {
         notice(`Ignored ${place(row.line)} of the barrier, which sums up the others.`);
         continue;
       }
@@ -141,9 +141,10 @@ async function drawVertices(drawing: Drawing, table: Rows, axes: Axes, context: 
   };
   const lines = new Map<string, Listed>();
   let [name, count] = ['', 0];
-  for await (const row of dataRows(table, context)) {
+  const used = own.map(({ index }) => index);
+  for await (const row of dataRows(table, used, context)) {
     if (++count > MOST_DRAWN) throw tooDetailed();
-    if (count === 1 && own.every(({ index }) => isUnitCell(textOf(row.cells[index])))) {
+    if (count === 1 && used.every((index) => isUnitCell(textOf(row.cells[index])))) {
       own = axes.map((axis) => axisColumn(table, axis, row));
       continue;
     }
@@ -209,7 +210,7 @@ export async function drawTable(drawing: Drawing, table: Rows, context: ReadCont
   if (wkt === undefined) throw new InputError(`${table.place(table.header.line)} does not have ${VERTICES.needs}.`);
   drawing.space = 'unsaid';
   const named = table.header.cells.findIndex((cell) => fold(textOf(cell)) === 'name');
-  for await (const { line, cells } of dataRows(table, context)) {
+  for await (const { line, cells } of dataRows(table, [wkt], context)) {
     const feature = { place: table.place(line), name: textOf(cells[named]) };
     if (meansBlank(textOf(cells[wkt]))) drawing.unplaced.push(feature);
     else drawWkt(drawing, textOf(cells[wkt]), feature);
