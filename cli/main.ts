@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { register as advice } from './commands/advice.js';
 import { register as bucket } from './commands/bucket.js';
 import { register as generate } from './commands/generate.js';
 import { register as local } from './commands/local.js';
@@ -9,4 +10,4 @@ import { register as sweep } from './commands/sweep.js';
 import { register as verify } from './commands/verify.js';
 import { start } from './program.js';
 
-start([run, solve, verify, report, sweep, generate, local, bucket]);
+start([run, solve, advice, verify, report, sweep, generate, local, bucket]);

@@ -1,9 +1,12 @@
 // The package's main export. It loads no AWS code and touches no files.
+import { type Advice, adviseProblem, type Depot, readDepot } from './advice/advise.js';
+import { type Destination, type Score, scorePlacement, toPlacement, toScore } from './advice/score.js';
 import { readClaim } from './formats/results/schema.js';
 import { InputError } from './model/input-error.js';
-import type { Instance, MixedFleet, Site } from './model/instance.js';
+import type { Instance, MixedFleet, Site, SiteSensor } from './model/instance.js';
 import type { Entry, Problem } from './model/problem.js';
 import {
+  type Answer,
   type ByStatus,
   type PlacedSensor,
   type PlacedSiteSensor,
@@ -14,11 +17,14 @@ import {
   unanswered,
 } from './model/result.js';
 import { isRecord, shown } from './model/text.js';
+import { parseTime } from './model/units.js';
 import { toEntry } from './model/validate.js';
 import { auditClaim, type Audit as FullAudit } from './solver/audit.js';
 import { decideProblem } from './solver/decide.js';
 import { type SolveHooks, solveProblem } from './solver/solve.js';
 
+export type { Addition, Advice, Depot } from './advice/advise.js';
+export type { Score } from './advice/score.js';
 export type { Instance, MixedFleet, Sensor, Site, SiteSensor } from './model/instance.js';
 export type { Units } from './model/problem.js';
 export type {
@@ -128,4 +134,75 @@ export function verify(instance: NamedLine, result: unknown, settings?: Settings
 export function verify(instance: MixedFleet | Site, result: unknown, settings: Settings = {}): Audit {
   const problem = problemOf(instance, settings);
   return auditClaim(problem, readClaim(problem, result));
+}
+
+export interface AdviseOptions extends Settings {
+  /** Where new sensors start; by default where their kind does. */
+  depot?: Depot;
+}
+
+function solved(problem: Problem): Answer {
+  const answer = solveProblem(problem);
+  if (answer.error === undefined) return answer;
+  throw answer.status === 'invalid' ? new InputError(answer.error) : new Error(answer.error);
+}
+
+/**
+ * Says whether a fleet lasts until `target`, and if not, what would make it. The target is a number, or a time such as
+ * "30d" where the instance has `units`.
+ * @throws InputError if the instance, the target or the depot is malformed.
+ */
+export function advise(instance: Line, target: number | string, options?: AdviseOptions): Advice;
+export function advise(instance: Line | Site, target: number | string, options?: AdviseOptions): Advice<SiteSensor>;
+export function advise(
+  instance: MixedFleet | Site,
+  target: number | string,
+  { depot, ...settings }: AdviseOptions = {},
+): Advice<SiteSensor> {
+  if (typeof target !== 'number' && typeof target !== 'string') {
+    throw new InputError(`The target is ${shown(target)}. Give a number above 0, or a time such as "30d".`);
+  }
+  const problem = problemOf(instance, settings);
+  const time = parseTime(String(target), problem.units?.time, 'The target');
+  const start = depot === undefined ? undefined : readDepot(problem, depot, 'The depot');
+  return adviseProblem(problem, solved(problem), time, start);
+}
+
+/** A sensor's destination, in the fields of a result's sensors: `y` on the plain line, and `to` or `at` on a site. */
+export type Placing = Partial<Pick<PlacedSensor & PlacedSiteSensor, 'y' | 'line' | 'at' | 'radius'>> & {
+  id?: string | number;
+  to?: readonly number[];
+};
+
+function toDestination({ barrier }: Problem, placing: Placing, k: number): Destination {
+  const place = `placement[${k}]`;
+  const { id, y, line, at, to, radius } = isRecord(placing) ? (placing as Placing) : ({ y: Number.NaN } as Placing);
+  const isPoint = to === undefined || (Array.isArray(to) && to.length === 2 && to.every(Number.isFinite));
+  const suits = barrier ? y === undefined : to === undefined;
+  if (!isPoint || !suits || ![y, line, at, radius].every((value) => value === undefined || Number.isFinite(value))) {
+    const form = barrier ? '"to": [3, 4]' : '"y": 3';
+    throw new InputError(`${place} is malformed. Give an object such as {"id": "a", ${form}, "radius": 2}.`);
+  }
+  return { place, id: id?.toString(), line, at: y ?? at, to: to as Destination['to'], radius };
+}
+
+/**
+ * Says how long a placement lasts and where it has holes, beside picket's own lifetime. A sensor that is not listed is
+ * off, and one without a radius gets the best.
+ * @throws InputError if the instance or the placement is malformed.
+ */
+export function score(
+  instance: Line | Site,
+  placement: readonly Placing[],
+  settings: Settings = {},
+): Score & { notices: string[] } {
+  const problem = problemOf(instance, settings);
+  if (!Array.isArray(placement)) throw new InputError(`The placement is ${shown(placement)}. Give a list of sensors.`);
+  const notices: string[] = [];
+  const destinations = Array.from(placement, (placing, k) => toDestination(problem, placing, k));
+  const own = scorePlacement(
+    problem,
+    toPlacement(problem, destinations, (text) => notices.push(text)),
+  );
+  return { ...toScore(problem, own, solved(problem)), notices };
 }

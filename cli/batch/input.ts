@@ -85,6 +85,8 @@ export interface Batch {
   /** How many there are, if that is known. */
   count?: number;
   isSweep: boolean;
+  /** Those that a sweep asks for. */
+  baselines?: Sweep['baselines'];
   /** False for a sweep whose results leave them out. */
   deployments: boolean;
   /** Whether the next instance may not have been written yet. */
@@ -110,6 +112,7 @@ export async function openBatch(
   const { sweep, entries } = await openSweep(file, content.spec, defaults, notice);
   return {
     isSweep: true,
+    baselines: sweep.baselines,
     entries: entries(),
     count: sweep.from === null ? sweep.size : undefined,
     deployments: sweep.deployments,

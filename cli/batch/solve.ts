@@ -24,7 +24,14 @@ export async function solveFile(
 ): Promise<void> {
   const progress = new Progress();
   const notices: string[] = [];
-  const { entries, count, deployments, isPipe, isSweep } = await openBatch(file, defaults, progress, (text) => {
+  const {
+    entries,
+    count,
+    deployments,
+    isPipe,
+    isSweep,
+    baselines = [],
+  } = await openBatch(file, defaults, progress, (text) => {
     notices.push(text);
     note(text);
   });
@@ -32,6 +39,7 @@ export async function solveFile(
     throw new InputError('This is a sweep. For its files, use "picket sweep" with the same --out.');
   }
   const folder = out === undefined ? undefined : await (await import('./save.js')).openFolder(out, file, defaults);
+  const compare = json && baselines.length > 0 ? await import('../../lib/sweeps/baselines.js') : undefined;
   const table = new ResultTable();
   const printer = new Printer();
   let answered = 0;
@@ -51,8 +59,9 @@ export async function solveFile(
   };
   const timer = setInterval(() => searches.size > 0 && progress.update(describe), 250);
 
-  const onAnswer = async (entry: Entry, answer: Answer): Promise<void> => {
+  const onAnswer = async (entry: Entry, found: Answer): Promise<void> => {
     const { problem } = entry;
+    const answer = compare?.withBaselines(baselines, problem, found) ?? found;
     if (problem !== null) searches.delete(problem);
     if (!deployments) answer.deployment = undefined;
     if (answered === 0) onGlobe = problem?.globe !== undefined;

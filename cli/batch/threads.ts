@@ -166,6 +166,8 @@ export async function* assign(
 export interface BatchOptions {
   threads: number;
   isPipe: boolean;
+  /** False leaves Ctrl-C to end the process. */
+  interruptible?: boolean;
   /** Is given each answer, in input order. The next waits for it. */
   onAnswer(entry: Entry, answer: Answer): Promise<void>;
   /** Is told the best lifetime and bound so far of each hard instance. */
@@ -272,7 +274,7 @@ class BatchSolver {
 
   /** Until there is a search to cut short, Ctrl-C simply ends the process. */
   private listen(): void {
-    if (this.listening) return;
+    if (this.listening || this.options.interruptible === false) return;
     this.listening = true;
     void interrupted().then((signal) => {
       this.signal = signal;

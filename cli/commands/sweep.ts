@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { addResultFlags, positiveNumber } from '../bucket/flags.js';
 import type { SweepFlags } from '../sweeps/run.js';
-import { addExamples, addInstanceFlags, instanceDefaults } from '../terminal/flags.js';
+import { addExamples, addInstanceFlags, addThreadsFlag, instanceDefaults } from '../terminal/flags.js';
 
 export function register(program: Command): void {
   const command = program
@@ -12,7 +12,7 @@ export function register(program: Command): void {
   addResultFlags(command)
     .option('--dry-run', 'count the work and estimate its cost on AWS, and solve nothing')
     .option('--max-run-hours <hours>', 'reject a run whose worst case is longer (default: 100)', positiveNumber);
-  addInstanceFlags(command);
+  addInstanceFlags(addThreadsFlag(command));
   addExamples(command, 'picket sweep sweep.json --dry-run', 'picket sweep sweep.json --out curves');
   command.action(async (file: string, flags: SweepFlags) => {
     const defaults = instanceDefaults(flags);

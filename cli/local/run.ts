@@ -8,7 +8,7 @@ import { cancelRun, runStatus } from '../../lib/pipeline/client.js';
 import { collect, follow } from '../bucket/collect.js';
 import type { ResultFlags } from '../bucket/flags.js';
 import { checkFolder, defaultFolder } from '../bucket/folder.js';
-import { submitFile, uploadBody, uploadName } from '../bucket/transfer.js';
+import { submitFile, uploadName } from '../bucket/transfer.js';
 import { dieOf, interrupted } from '../terminal/exit.js';
 import { note } from '../terminal/output.js';
 
@@ -17,8 +17,6 @@ export interface LocalRun extends ResultFlags {
   file: string;
   /** Uploaded in place of the file's own bytes. */
   body?: Uint8Array;
-  /** Files to put in the bucket first, such as the batch that a sweep varies. */
-  objects?: { key: string; path: string }[];
   defaults?: InstanceDefaults;
   maxRunHours?: number;
   threads?: number;
@@ -88,7 +86,6 @@ export async function runLocally(run: LocalRun, options: LocalCloudOptions = {})
   let hasEnded = false;
   try {
     const { store } = cloud;
-    for (const { key, path } of run.objects ?? []) await store.put(key, await uploadBody(path));
     const ref = await submitFile(store, run);
     const stopping = async (received: NodeJS.Signals): Promise<void> => {
       signal = received;

@@ -1,11 +1,9 @@
-import { basename } from 'node:path';
 import type { InstanceDefaults } from '../../lib/formats/defaults.js';
 import { InputError } from '../../lib/model/input-error.js';
 import { counted, grouped } from '../../lib/model/text.js';
 import { TARIFF } from '../../lib/pipeline/billing.js';
 import { estimateRun, type Range } from '../../lib/pipeline/planning/planner.js';
 import { DEFAULT_SETTINGS } from '../../lib/pipeline/settings.js';
-import { PREFIXES } from '../../lib/pipeline/storage/keys.js';
 import { varying } from '../../lib/sweeps/grid.js';
 import { type LocalSweep, openSweep, readLocal } from '../batch/input.js';
 import type { ResultFlags } from '../bucket/flags.js';
@@ -34,7 +32,7 @@ export async function dryRun({ sweep, entries }: LocalSweep, flags: SweepFlags):
       yield entry;
     }
   }
-  const estimate = await estimateRun(sweep.from === null ? sweep : watched());
+  const estimate = await estimateRun(sweep.from === null ? sweep : watched(), undefined, sweep.baselines);
   const axes = varying(sweep.grid).map(({ name, values }) => `${grouped(values.length)} ${name}`);
   const each = counted(estimate.instances / sweep.cells, sweep.from === null ? 'seed' : 'instance');
   const lines = [
@@ -65,6 +63,7 @@ export async function dryRun({ sweep, entries }: LocalSweep, flags: SweepFlags):
 export interface SweepFlags extends ResultFlags {
   dryRun?: boolean;
   maxRunHours?: number;
+  threads?: number;
 }
 
 export async function runSweep(file: string, defaults: InstanceDefaults, flags: SweepFlags): Promise<void> {
@@ -78,12 +77,19 @@ export async function runSweep(file: string, defaults: InstanceDefaults, flags: 
   const local = await openSweep(file, content.spec, defaults);
   if (flags.dryRun) return dryRun(local, flags);
 
-  // The pipeline reads a batch only from under fleets/, wherever it lies on disk.
-  const objects = local.batch === null ? [] : [{ key: PREFIXES.fleets + basename(local.batch), path: local.batch }];
-  const spec = content.spec as { sweep: object };
-  const body = Buffer.from(JSON.stringify({ ...spec, sweep: { ...spec.sweep, from: objects[0]?.key } }, keepInfinity));
-  const { out, json, maxRunHours } = flags;
-  await (await import('../local/run.js')).runLocally({ file, body, objects, defaults, out, json, maxRunHours });
+  // Standard input cannot be read again.
+  const body = file === '-' ? Buffer.from(JSON.stringify(content.spec, keepInfinity)) : undefined;
+  const { out, json, maxRunHours, threads } = flags;
+  await (await import('../local/run.js')).runLocally({
+    file,
+    body,
+
+    defaults,
+    out,
+    json,
+    maxRunHours,
+    threads,
+  });
 }
 
 /** A valid spec holds Infinity only as a cost of movement, and JSON would turn it into null. */

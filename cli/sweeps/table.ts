@@ -1,7 +1,8 @@
 import { createReadStream } from 'node:fs';
 import { createInterface } from 'node:readline';
-import { type Outcome, STATUSES } from '../../lib/model/result.js';
+import { BASELINES, type Outcome, STATUSES } from '../../lib/model/result.js';
 import { counted, grouped, printable } from '../../lib/model/text.js';
+import { baselineColumn } from '../../lib/sweeps/csv.js';
 import { figure, formatTable, ResultTable } from '../terminal/table.js';
 
 const MOST_CELLS = 48;
@@ -49,11 +50,14 @@ export async function sweepTable(csvPath: string, outcomes: AsyncIterable<Outcom
     for (const [i, count] of counts(row).entries()) totals[i] += count;
   }
 
-  if (cells === 1 && !header?.includes('family')) return batchTable(outcomes);
+  const baselines = BASELINES.filter((name) => header?.includes(`${baselineColumn(name)}Mean`));
+  if (cells === 1 && !header?.includes('family') && baselines.length === 0) return batchTable(outcomes);
   const axes = (header ?? []).filter((_, column) => varies.has(column));
   const lifetime = (text: string): string => figure(text === '' ? null : Number(Number(text).toPrecision(5)));
   const instances = totals.reduce((sum, count) => sum + count);
-  const shown = instances > cells ? STATISTICS : { lifetime: 'median' };
+  const means = Object.fromEntries(baselines.map((name) => [name, `${baselineColumn(name)}Mean`]));
+  const own = baselines.length > 0 ? { 'mean lifetime': 'mean' } : STATISTICS;
+  const shown = { ...(instances > cells ? own : { lifetime: 'median' }), ...means };
   const lines = rows.map((row) => [
     ...axes.map((axis) => value(row, axis).replace(/^Inf$/, 'static')),
     ...Object.values(shown).map((name) => lifetime(value(row, name))),

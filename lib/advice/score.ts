@@ -49,6 +49,8 @@ export interface Score {
   upperBound: number;
   /** On a site, the holes by distances along each line. */
   unwatched?: Stretch[];
+  /** If every hole is as narrow as rounded coordinates make them, the lifetime with radii that are that much longer. */
+  roundedLifetime?: number;
   /** The sensors whose batteries do not take them to their places. They count as off. */
   stranded: string[];
   units?: Units;
@@ -61,6 +63,8 @@ type Notice = (text: string) => void;
 
 /** A spreadsheet keeps ten digits, so a radius that cannot grow is taken to reach this many barrier lengths further. */
 const ROUNDING = 1e-9;
+/** Holes up to this many barrier lengths wide may come from rounding. Five decimals of a degree are a metre. */
+const NARROW = 1e-3;
 /** A destination up to this many barrier lengths away stands for the nearest point of the barrier. */
 const NEAR = 0.01;
 
@@ -247,7 +251,7 @@ export function widestRadius(problem: Problem, i: number, energy: number, t: num
 export function scorePlacement(
   problem: Problem,
   placement: Placement,
-): Pick<Score, 'lifetime' | 'stranded' | 'holes' | 'unwatched'> {
+): Pick<Score, 'lifetime' | 'stranded' | 'holes' | 'unwatched' | 'roundedLifetime'> {
   const { battery, length } = problem;
   // Where travel takes nearly all of a battery, what is left is a matter of rounding, and the verifier's figure holds.
   const energy = battery.map((full, i) => {
@@ -264,7 +268,7 @@ export function scorePlacement(
     if (Number.isNaN(given)) return widestRadius(problem, i, energy[i], t);
     return given > 0 && runsOut(i, given) >= t ? given : 0;
   };
-  const holesAt = (t: number, slack = ROUNDING * length): Stretch[] => {
+  const holesAt = (t: number, slack: number): Stretch[] => {
     const radius = placement.radius.map((given, i) => {
       const size = radiusAt(t, i);
       const canGrow = Number.isNaN(given) && size < (fixedRadiusOf(problem, i) || maxRadiusOf(problem, i));
@@ -272,27 +276,43 @@ export function scorePlacement(
     });
     return unwatchedBy(problem, { ...placement, radius });
   };
-  const stranded = [...energy.keys()].filter((i) => energy[i] < 0 && placement.radius[i] !== 0);
-  const score = { lifetime: 0, holes: [], stranded: stranded.map((i) => sensorId(problem, i)) };
   // As in a search, a lifetime below the floor counts as none.
   const floor = Math.max(SMALLEST, taskOf(problem).floor);
-  if (holesAt(floor).length > 0) {
-    const all = holesAt(floor, 0);
-    const wide = all.filter(({ from, to }) => to - from > 2 * ROUNDING * length);
-    const unwatched = wide.length > 0 ? wide : all;
-    const { offsets } = layoutOf(problem);
-    const holes = unwatched.map(({ line, from, to }): [number, number] => [offsets[line] + from, offsets[line] + to]);
-    return { ...score, holes, ...(problem.barrier && { unwatched }) };
-  }
-  let [low, high] = [floor, LARGEST];
-  while (high > low * (1 + 1e-12)) {
-    const t = between(low, high, 0.5);
-    if (holesAt(t).length === 0) low = t;
-    else high = t;
-  }
-  // Those that are on at `low` leave no hole until the first of them runs out.
-  const ends = energy.map((_, i) => (radiusAt(low, i) > 0 ? runsOut(i, radiusAt(low, i)) : Infinity));
-  return { ...score, lifetime: ends.reduce((a, b) => Math.min(a, b)) };
+  const longest = (low: number, high: number, slack: number): number => {
+    while (high > low * (1 + 1e-12)) {
+      const t = between(low, high, 0.5);
+      if (holesAt(t, slack).length === 0) low = t;
+      else high = t;
+    }
+    return low;
+  };
+  const lifetimeWith = (slack: number): number => {
+    let t = longest(floor, LARGEST, slack);
+    // The slack is there to close holes, and not to spare the radii that can grow.
+    const nearly = t * (1 - 1e-3);
+    if (holesAt(t, 0).length > 0 && holesAt(nearly, 0).length === 0) t = longest(nearly, t, 0);
+    // Those that are on at t leave no hole until the first of them runs out.
+    const ends = energy.map((_, i) => (radiusAt(t, i) > 0 ? runsOut(i, radiusAt(t, i)) : Infinity));
+    return ends.reduce((a, b) => Math.min(a, b));
+  };
+
+  const stranded = [...energy.keys()]
+    .filter((i) => energy[i] < 0 && placement.radius[i] !== 0)
+    .map((i) => sensorId(problem, i));
+  const slack = ROUNDING * length;
+  if (holesAt(floor, slack).length === 0) return { lifetime: lifetimeWith(slack), holes: [], stranded };
+  const all = holesAt(floor, 0);
+  const widest = all.reduce((most, { from, to }) => Math.max(most, to - from), 0);
+  const unwatched = all.filter(({ from, to }) => to - from >= Math.min(widest, 2 * slack));
+  const { offsets } = layoutOf(problem);
+  const isNarrow = widest <= NARROW * length && holesAt(floor, widest + slack).length === 0;
+  return {
+    lifetime: 0,
+    holes: unwatched.map(({ line, from, to }) => [offsets[line] + from, offsets[line] + to]),
+    ...(problem.barrier && { unwatched }),
+    ...(isNarrow && { roundedLifetime: lifetimeWith(widest + slack) }),
+    stranded,
+  };
 }
 
 /** Sets a placement's figures beside picket's own. */

@@ -187,6 +187,9 @@ export function readSpec(value: unknown, defaults: Partial<Record<AxisName, unkn
   }
   const { sweep, every } = value;
   refuseStrangers('The spec', value, OUTER_FIELDS, INNER_FIELDS, 'Move it inside "sweep".');
+  if ('barrier' in sweep) {
+    throw new InputError('sweep.barrier is no field of a spec. Give the file with --barrier, or put it in the batch.');
+  }
   refuseStrangers('"sweep"', sweep, INNER_FIELDS, ['every'], 'Move it out, next to "sweep".');
   const axes: Axes = {};
   for (const name of AXIS_NAMES) {

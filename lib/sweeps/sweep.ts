@@ -205,6 +205,9 @@ export function parseSweep(value: unknown, defaults: InstanceDefaults = {}): Swe
   const spec = readSpec(value, {});
   // Defaults must not become axes of a stored sweep, where they would overrule the batch's own values.
   if (spec.from !== undefined) return stored(spec, spec.from, defaults);
+  if (defaults.barrier !== undefined) {
+    throw new InputError('A barrier is given, but a family brings its own. Leave it out, or name a fleet with "from".');
+  }
   if (spec.axes.family !== undefined) return generated(readSpec(value, defaults), defaults.seed ?? DEFAULTS.seed);
   throw new InputError(
     `sweep.family is missing. Give one of ${FAMILIES.join(', ')}, or name a stored batch with "from".`,

@@ -107,3 +107,21 @@ describe('picket sweep', () => {
     });
   });
 });
+
+test('a sweep of sites has the same baselines through the pipeline as in `solve`, with its axes and its chart', async () => {
+  const sweep = { family: 'perimeter-depots', sensors: 4, moveCost: [0, 'static'], alpha: 2, seeds: [3, 8] };
+  write('rings.json', { sweep: { ...sweep, baselines: ['even', 'starting-order', 'static'] } });
+  const [run, solved] = await Promise.all([picket('sweep rings.json --out rings'), picket('solve rings.json --json')]);
+  expect(run.stdout).toMatch(/mean lifetime +starting-order +even +static/);
+  const results = linesOf(solved.stdout);
+  expect(linesOf(read('rings/results.jsonl')).map(({ baselines }) => baselines)).toEqual(
+    results.map(({ baselines }) => baselines),
+  );
+  const rows = parse<Record<string, string>>(read('rings/summary.csv'), { columns: true, bom: true });
+  expect(rows.map(({ seed, moveCost, even }) => [seed, moveCost, Number(even)])).toEqual(
+    results.map(({ baselines }, k) => [k % 2 ? '8' : '3', k < 2 ? '0' : 'Inf', baselines.even]),
+  );
+  const gains = rows.slice(0, 2).map(({ lifetime, even }) => Number(lifetime) - Number(even));
+  expect(Number(cellsIn('rings')[0].evenGain)).toBeCloseTo((gains[0] + gains[1]) / 2, 9);
+  expect(read('rings/chart-moveCost.svg')).toContain('<svg');
+});

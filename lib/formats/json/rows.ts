@@ -194,6 +194,14 @@ async function frameRows(record: JsonRecord, context: ReadContext): Promise<[Row
   return [await objectRows(batched(rows), context), 'index'];
 }
 
+async function* valuesOf(records: AsyncIterable<JsonRecord[]>): Items {
+  for await (const some of records) yield some.map(exactly);
+}
+
+/** A table of any kind whose rows are JSON objects. */
+export const recordRows = (records: AsyncIterable<JsonRecord[]>, context: ReadContext): Promise<Rows> =>
+  objectRows(valuesOf(records), context);
+
 /** The table that a JSON file holds, or null if it holds none. `first` is the value of the first of its records. */
 export async function jsonTable(
   first: unknown,
@@ -201,9 +209,7 @@ export async function jsonTable(
   records: AsyncIterable<JsonRecord[]>,
   context: ReadContext,
 ): Promise<Rows | null> {
-  async function* items(): Items {
-    for await (const some of records) yield some.map(exactly);
-  }
+  const items = (): Items => valuesOf(records);
   if (Array.isArray(first) && first.length > 1 && first.every((cell) => typeof cell !== 'object' || cell === null)) {
     if (SENSORS.likeness(first.map(cellOf)) > 0) return listRows(first, items(), true);
     throw new InputError(

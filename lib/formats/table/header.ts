@@ -28,7 +28,8 @@ const LONGEST_HEADING = 100;
 const INDEX = /^(?:|#|unnamed: ?\d+|\.\.\.\d+|index|Row|X(?:\.\d+)?)$/;
 const isIndex = (heading: string): boolean => INDEX.test(heading.replace(/^Unnamed/, 'unnamed'));
 /** Headings that stand for the id only where no other does. */
-const THING = /^(?:robot|node|drone|device|vehicle|rover|uav|ugv|unit|asset|serial|label|tag)(?:id|name|no|number)?$/;
+export const THING =
+  /^(?:robot|node|drone|device|vehicle|rover|uav|ugv|unit|asset|serial|label|tag)(?:id|name|no|number)?$/;
 
 /** The field that a heading names, in any spelling and with or without a unit. */
 export function readHeading(typed: string): (Omit<Column, 'index'> & { field: FieldName }) | null {
