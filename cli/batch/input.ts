@@ -1,6 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
-import { type Bytes, tooLarge } from '../../lib/formats/bytes.js';
+import { type Bytes, peek, tooLarge } from '../../lib/formats/bytes.js';
 import type { InstanceDefaults } from '../../lib/formats/defaults.js';
 import type { BarrierFile } from '../../lib/formats/geo/lines.js';
 import { type Content, readInput } from '../../lib/formats/read.js';
@@ -54,8 +54,13 @@ export async function loadBarrier(path: string, defaults: InstanceDefaults): Pro
   if (known !== undefined) return known;
   const { readBarrier } = await import('../../lib/formats/geo/barrier.js');
   const chunks: Uint8Array[] = [];
+  // An error in opening the file names it already, so it must come before the reader, which would name it again.
+  const { all } = await peek(fileBytes(path), (head) => head.length > 0);
   async function* kept(): Bytes {
-    for await (const chunk of fileBytes(path)) yield chunks[chunks.push(chunk) - 1];
+    for await (const chunk of all) {
+      chunks.push(chunk);
+      yield chunk;
+    }
   }
   const loaded = { barrier: await readBarrier(kept(), nameOf(path), defaults), chunks };
   barriers.set(path, loaded);

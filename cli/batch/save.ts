@@ -16,8 +16,8 @@ import type { Answer } from '../../lib/model/result.js';
 import { BARRIER_FILE } from '../../lib/pipeline/storage/keys.js';
 import { addToDigest, newDigest } from '../../lib/report/digest.js';
 import { renderReport } from '../../lib/report/render.js';
-import { checkWritable, clearEarlierRun } from '../bucket/folder.js';
-import { refuseOverwrite, writeWhole } from './files.js';
+import { checkFolder, clearEarlierRun } from '../bucket/folder.js';
+import { writeWhole } from './files.js';
 import { loadBarrier } from './input.js';
 
 interface LineFile {
@@ -78,16 +78,12 @@ export interface Folder {
 
 /** If the command ends before `finish`, the folder stays as it was. */
 export async function openFolder(folder: string, file: string, flags: InstanceDefaults): Promise<Folder> {
-  await checkWritable(folder);
+  await checkFolder(folder, file, flags);
   const name = file === '-' ? 'stdin' : basename(file);
   const whole = new Map<string, Parameters<typeof writeWhole>[1]>();
   if (flags.barrier !== undefined) {
     const ending = /^\.\w{1,10}$/.exec(extname(flags.barrier))?.[0] ?? '';
     whole.set(BARRIER_FILE + ending, (await loadBarrier(flags.barrier, flags)).chunks);
-  }
-  const names = [...LINE_FILES, ...PLAN_FILES].map(({ name }) => name);
-  for (const name of [...names, ...whole.keys(), 'report.html', 'status.json']) {
-    await refuseOverwrite(join(folder, name), [file, flags.barrier ?? file]);
   }
 
   const growing = LINE_FILES.map((kind) => new GrowingFile(folder, kind));

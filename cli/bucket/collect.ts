@@ -22,10 +22,10 @@ export async function follow(store: Store, ref: RunRef, wait: Wait = waitForRun)
   const progress = new Progress();
   const started = Date.now();
   let latest: RunStatus | null = null;
-  const timer = setInterval(
-    () => progress.update(`${progressOf(latest)} (${Math.round((Date.now() - started) / 1000)} s)`),
-    250,
-  );
+  const timer = setInterval(() => {
+    const isIdle = !latest?.finished && !latest?.searching?.length;
+    progress.update(`${progressOf(latest)} (${Math.round((Date.now() - started) / 1000)} s)`, isIdle);
+  }, 250);
   const slow = setTimeout(() => latest === null && note(SLOW_START), SLOW_START_MS);
   const onProgress = (status: RunStatus): void => {
     latest = status;

@@ -49,16 +49,21 @@ export function note(text: string): void {
 }
 
 const LOG_EVERY_MS = 5000;
+const LOG_IDLE_AFTER_MS = 60_000;
 
 /** Progress on standard error: nothing for quick work, one rewritten line on a terminal, else a line now and then. */
 export class Progress {
   private readonly live = process.stderr.isTTY && process.env.TERM !== 'dumb';
   private next = performance.now() + (this.live ? 500 : LOG_EVERY_MS);
+  private readonly idleFrom = this.live ? 0 : performance.now() + LOG_IDLE_AFTER_MS;
 
-  /** Cheap to call often; a function is called only when its text is shown. */
-  update(text: string | (() => string)): void {
+  /**
+   * Cheap to call often; a function is called only when its text is shown. `isIdle` marks a line that says only that
+   * nothing is done yet, which a log is spared for a minute.
+   */
+  update(text: string | (() => string), isIdle = false): void {
     const now = performance.now();
-    if (now < this.next) return;
+    if (now < this.next || (isIdle && now < this.idleFrom)) return;
     const line = printable(typeof text === 'string' ? text : text());
     const { live } = this;
     this.next = now + (live ? 100 : LOG_EVERY_MS);

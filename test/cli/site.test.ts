@@ -66,7 +66,7 @@ test('solve --out replaces an earlier run, but not if its own input proves fault
 write('summary.csv', 'x,battery\n0,1\n');
 write('spec.json', '{"sweep": {"family": "scatter", "sensors": 3, "moveCost": 1, "alpha": 2}}');
 test.each([
-  ['solve robots.csv --barrier absent.kml', /absent\.kml.*no such file/],
+  ['solve robots.csv --barrier absent.kml', /^picket: Cannot read absent\.kml: there is no such file/],
   ['solve - --barrier -', /Only one file can be standard input/],
   ['solve summary.csv --move-cost 1 --alpha 1 --out .', /summary\.csv, which is also an input/],
   ['solve spec.json --out swept', /picket sweep/],

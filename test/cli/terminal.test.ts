@@ -1,4 +1,5 @@
-import { afterEach, expect, test, vi } from 'vitest';
+import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
+import { follow } from '../../cli/bucket/collect.js';
 import { Progress } from '../../cli/terminal/output.js';
 import { ResultTable, searchProgress } from '../../cli/terminal/table.js';
 
@@ -47,4 +48,17 @@ test('work of a few seconds leaves no progress in a log', () => {
     progress.update(`at ${ms}`);
   }
   expect(write.mock.calls).toEqual([['at 6000\n']]);
+});
+
+test('a log hears that nothing has finished only after a minute', async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  const write = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
+  const status = { startedAt: '', instances: 5, finished: 0 };
+  await follow(null, null, async (_store, _ref, { onProgress }) => {
+    onProgress(status);
+    vi.advanceTimersByTime(61_000);
+    return status;
+  });
+  expect(write.mock.calls).toEqual([['0 of 5 instances finished (60 s)\n']]);
 });
