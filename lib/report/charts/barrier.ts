@@ -1,5 +1,6 @@
 // The barrier as a straight line: the whole of it in one strip, a lane for each sensor, and profiles of a large fleet.
 import type { Units } from '../../model/problem.js';
+import { grouped } from '../../model/text.js';
 import { type Content, html, type Markup, SYMBOLS } from '../page/markup.js';
 import { COLORS } from '../page/style.js';
 import { clip, distanceText, unitName } from '../page/text.js';
@@ -133,7 +134,7 @@ function stripAxis({ lines }: Scene, { across, bottom }: Strip, width: number, u
   const name =
     lines.length === 1
       ? positionName(units)
-      : `${lines.length} lines end to end, ${distanceText(total, units, true)} in all`;
+      : `${grouped(lines.length)} lines end to end, ${distanceText(total, units, true)} in all`;
   const marks = ticks.map(({ position }) => `M${across(0, position * total)} ${bottom}v4`);
   return html`${marks.length > 0 && html`<path d="${marks}" stroke="${COLORS.idle}"/>`}
     <g text-anchor="middle" fill="${COLORS.muted}">${texts.reverse()}<text x="${width / 2}" y="${bottom + 36}">${name}</text></g>`;

@@ -13,7 +13,7 @@ const FOOT = 34;
 /** Past this many working sensors a name could belong to any of several dots, so only the notable ones get theirs. */
 const MAX_NAMED = 80;
 const MAX_NOTABLE = 8;
-const MAX_ORIGINS = 12;
+const MAX_ORIGINS = 40;
 
 /** Parts text from the lines that pass under it. */
 const HALO = html`stroke="${COLORS.ground}" stroke-width="3" stroke-linejoin="round" paint-order="stroke"`;
@@ -120,8 +120,11 @@ function origin(line: Outline, frame: Frame): [foot: Point, elbow: Point, tip: P
   return [foot, elbow, towards(elbow, along, 13)];
 }
 
+/** The lines whose origins are marked: all, unless they are too many to tell apart. */
+const withOrigins = (lines: Outline[]): Outline[] => (lines.length <= MAX_ORIGINS ? lines : []);
+
 function originShapes({ lines }: Scene, frame: Frame): Markup {
-  const arrows = lines.slice(0, MAX_ORIGINS).map((line) => {
+  const arrows = withOrigins(lines).map((line) => {
     const [foot, elbow, tip] = origin(line, frame);
     const back = Math.atan2(elbow[1] - tip[1], elbow[0] - tip[0]);
     return trace([foot, elbow, tip]) + trace([towards(tip, back - 0.6, 5), tip, towards(tip, back + 0.6, 5)]);
@@ -216,7 +219,7 @@ function wantedLabels({ marks, lines, unwatched, isComplete, bands }: Scene, fra
   return [
     ...widest.map(({ line, from, to }) => label('unwatched', middle(line, (from + to) / 2), COLORS.red, true)),
     ...notable.map((mark) => name(mark, COLORS.amber, true)),
-    ...(lines.length > 1 ? lines.slice(0, MAX_ORIGINS) : []).map((line, k) =>
+    ...(lines.length > 1 ? withOrigins(lines) : []).map((line, k) =>
       label(`line ${k}`, origin(line, frame)[1], COLORS.muted),
     ),
     ...others.map((mark) => name(mark, mark.isFirst ? COLORS.amber : COLORS.ink)),
@@ -228,7 +231,7 @@ function labelShapes(scene: Scene, frame: Frame): Markup {
   const labeller = new Labeller(frame.width, frame.height - FOOT);
   const reach = (frame.width > WIDTHS.phone ? 5 : 4) * (scene.coverage > 1 ? 1.4 : 1);
   for (const line of scene.lines) labeller.keepClear(thinned(line.points.map(frame.place), 3), reach);
-  for (const line of scene.lines.slice(0, MAX_ORIGINS)) labeller.keepClear(origin(line, frame), 4);
+  for (const line of withOrigins(scene.lines)) labeller.keepClear(origin(line, frame), 4);
   // The marks of a sample are too many to keep clear of, and no one of them matters.
   for (const { from, to, isPost } of scene.marks.filter((mark) => scene.isComplete || mark.isPost)) {
     const start = frame.place(from);
@@ -263,7 +266,7 @@ function furniture(kind: Scene['kind'], frame: Frame, units: Units): [behind: Ma
 }
 
 /** What the colours and marks of the map and of the strip mean. */
-export function sceneKeys({ kind, marks, bands, unwatched, isComplete }: Scene): (Key | false)[] {
+export function sceneKeys({ kind, lines, marks, bands, unwatched, isComplete }: Scene): (Key | false)[] {
   const colors = (isFirst: boolean) =>
     [...new Set(bands.filter((band) => band.isFirst === isFirst).map(bandColor))].sort();
   const isDeployed = bands.length > 0;
@@ -281,7 +284,7 @@ export function sceneKeys({ kind, marks, bands, unwatched, isComplete }: Scene):
     hasMoves && isComplete && ['destination', COLORS.ink, 'dot'],
     mobile.length < marks.length && ['post', COLORS.ink, 'post'],
     isDeployed && isComplete && mobile.some((mark) => mark.to === null) && ['idle', COLORS.idle, 'ring'],
-    kind !== 'line' && ['position 0', COLORS.muted, 'origin'],
+    kind !== 'line' && withOrigins(lines).length > 0 && ['position 0', COLORS.muted, 'origin'],
   ];
 }
 
@@ -304,7 +307,7 @@ export function siteMap(scene: Scene, units: Units, width: number): Markup {
   const beyond = scene.marks.filter((mark) => !isInside(frame.place(mark.from), frame)).length;
   const remarks = [
     sampleNote(scene),
-    beyond > 0 && `${grouped(beyond)} ${beyond === 1 ? 'starts' : 'start'} beyond the edge of the map.`,
+    beyond > 0 && `${grouped(beyond)} ${beyond === 1 ? 'sensor starts' : 'sensors start'} beyond the edge of the map.`,
   ].filter(Boolean);
   return html`<figure class="map">${drawn}${legend(sceneKeys(scene))}${remarks.length > 0 && html`<p class="caption">${remarks}</p>`}</figure>`;
 }

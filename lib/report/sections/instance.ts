@@ -36,7 +36,7 @@ function whoRunsOut({ on, dyingFirst, firstToDie }: DeploymentSummary): Content 
   if (dyingFirst === 0) return null;
   if (dyingFirst === on && on > 1)
     return `; then ${on === 2 ? 'both' : `all ${grouped(on)}`} working sensors run out together`;
-  const [first, second] = firstToDie.map(({ id }) => html`<em>${id}</em>`);
+  const [first, second] = firstToDie.map(({ id }) => html`${/^\d+$/.test(id) && 'sensor\u00a0'}<em>${id}</em>`);
   if (dyingFirst === 1) return html`; ${first} runs out first`;
   return html`; ${first} and ${dyingFirst === 2 ? second : counted(dyingFirst - 1, 'other')} run out first`;
 }
@@ -280,11 +280,11 @@ function parameters(row: Row, detail: Detail): Markup {
 }
 
 /** What the page takes for granted about an instance, to stand beside the readers' notices. */
-export function assumptions({ units = {}, scene }: Detail): string[] {
+export function assumptions(detail: Detail): string[] {
   const notes = [
-    units.time === undefined &&
+    detail.units?.time === undefined &&
       'The input names no unit of time, so times are in its own: a battery divided by what sensing draws. With a battery in Wh and a sensing power in W, they would be in days and hours.',
-    scene !== undefined && scene.kind !== 'line' && 'Routes are straight lines over open ground, and take no time.',
+    isSite(detail) && detail.plan.moved > 0 && 'Routes are straight lines over open ground, and take no time.',
   ];
   return notes.filter((note) => typeof note === 'string');
 }

@@ -14,6 +14,8 @@ const MAX_SORTABLE = 500;
 interface Writer {
   units: Units;
   length(value: number): string;
+  /** A length that is no position, and so needs few digits however fine the positions are. */
+  size(value: number): string;
   extent(extent: Extent): string;
 }
 
@@ -26,7 +28,8 @@ function writerOf({ length: total, plan, scene, units = {} }: Detail): Writer {
   const extent = ({ first, pieces }: Extent): string =>
     first.map(({ line, from, to }) => onLine(line) + range(length(from), length(to))).join('; ') +
     (pieces > first.length ? ` and ${grouped(pieces - first.length)} more` : '');
-  return { units, length, extent };
+  const size = (value: number): string => (length(value).length > 7 ? figure(value, 3) : length(value));
+  return { units, length, size, extent };
 }
 
 /** The rows that a page has room for. A digest from before there was a sheet has those of its charts. */
@@ -44,7 +47,7 @@ function batteryBar({ moving, sensing, left }: SensorView): Markup {
 }
 
 function sheetColumns(detail: Detail, rows: SensorView[]): (Column<SensorView> | false)[] {
-  const { units, length, extent } = writerOf(detail);
+  const { units, length, size, extent } = writerOf(detail);
   const kind = detail.scene?.kind ?? 'line';
   const marksFirst = detail.plan.dyingFirst < detail.plan.on;
   const marked = (row: SensorView, text: Content) => (marksFirst && row.diesFirst ? html`<em>${text}</em>` : text);
@@ -72,9 +75,9 @@ function sheetColumns(detail: Detail, rows: SensorView[]): (Column<SensorView> |
     },
     rows[0].travel !== undefined && {
       ...lengths('Travel', (row) => row.travel ?? 0),
-      cell: (row) => (row.isPost ? 'post' : length(row.travel ?? 0)),
+      cell: (row) => (row.isPost ? 'post' : size(row.travel ?? 0)),
     },
-    lengths('Radius', (row) => row.radius),
+    { ...lengths('Radius', (row) => row.radius), cell: (row) => size(row.radius) },
     rows[0].watches !== undefined && {
       title: withUnit('Watches', units.length),
       kind: 'number minor',
@@ -108,7 +111,7 @@ const energyLeft = ({ sensing, left }: SensorView): string => figure(left < 1e-6
 function stretchNote({ scene }: Detail): string {
   if (scene === undefined || scene.kind === 'line') return '';
   const wraps = scene.lines.some((line) => line.isRing) ? '; one that ends at a lower figure passes that point' : '';
-  return ` Stretches are positions along the barrier, counted from ${scene.lines.length > 1 ? 'their line’s' : 'the'} arrow on the map${wraps}.`;
+  return ` Stretches are positions along the barrier, counted from ${scene.lines.length > 1 ? 'where their line begins' : 'the arrow on the map'}${wraps}.`;
 }
 
 /** A heading has no room for a unit without a name. */
@@ -139,7 +142,7 @@ export function sheetCard(detail: Detail, rows: SensorView[], sensors: number): 
 type FailureRow = Failure & { id: string };
 
 function failureColumns(detail: Detail, rows: FailureRow[]): (Column<FailureRow> | false)[] {
-  const { units, length, extent } = writerOf(detail);
+  const { units, size, extent } = writerOf(detail);
   const anyStandIn = rows.some((row) => row.standIn !== undefined);
   const opens = detail.scene?.coverage === 1 ? 'This opens' : 'This is a watcher short';
   return [
@@ -153,7 +156,7 @@ function failureColumns(detail: Detail, rows: FailureRow[]): (Column<FailureRow>
     {
       title: withUnit('Length', units.length),
       kind: anyStandIn ? 'number minor' : 'number',
-      cell: (row) => length(row.opens.length),
+      cell: (row) => size(row.opens.length),
       key: (row) => row.opens.length,
     },
     anyStandIn && {
@@ -164,7 +167,7 @@ function failureColumns(detail: Detail, rows: FailureRow[]): (Column<FailureRow>
     anyStandIn && {
       title: withUnit('It travels', units.length),
       kind: 'number minor',
-      cell: ({ standIn }) => (standIn ? length(standIn.travel) : '–'),
+      cell: ({ standIn }) => (standIn ? size(standIn.travel) : '–'),
       key: (row) => row.standIn?.travel ?? null,
     },
     anyStandIn && {

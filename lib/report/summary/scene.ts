@@ -145,7 +145,7 @@ function ownBands(problem: Problem, claims: Claim[], isFirst: (sensor: number) =
       for (const { sensor } of [...dealt.slice(start), ...dealt.slice(0, start)])
         turns.set(sensor, turns.get(sensor) ?? turns.size);
       return dealt.map(({ sensor, ...stretch }) => {
-        const isOdd = ((turns.get(sensor) ?? 0) + lane) % 2 === 1;
+        const isOdd = ((turns.get(sensor) ?? 0) + lane + stretch.line) % 2 === 1;
         return { ...stretch, lane, id: shortId(problem, sensor), isFirst: isFirst(sensor), isOdd };
       });
     }),
