@@ -102,6 +102,7 @@ letter-spacing:0;vertical-align:1px}
 main>.callout{margin-top:18px}
 .columns{display:grid;grid-template-columns:minmax(0,1fr) minmax(0,1fr);gap:26px 32px}
 .columns.uneven{grid-template-columns:minmax(0,630fr) minmax(0,312fr)}
+.panels{align-items:end}
 .columns.thirds{grid-template-columns:repeat(auto-fill,minmax(min(280px,100%),1fr));column-gap:19px}
 .ruled{padding-top:22px;border-top:1px solid var(--line)}
 .chart svg{display:block;width:100%;height:auto;margin-top:6px;overflow:visible}

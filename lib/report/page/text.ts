@@ -17,6 +17,8 @@ export function clip(text: string, most: number): string {
 /** The text with each such character replaced. A page has no use for the escapes that a terminal is shown. */
 export const legible = (text: string): string => text.replace(UNPRINTABLE, '\ufffd');
 
+const PLAIN = new Intl.NumberFormat('en-US', { maximumFractionDigits: 20 });
+
 /** A number to a few significant digits, in plain notation while that stays short. */
 export function figure(value: number, digits = 4): string {
   const size = Math.abs(value);
@@ -25,7 +27,7 @@ export function figure(value: number, digits = 4): string {
     return value.toExponential(digits - 1).replace(/\.?0*e\+?/, 'e');
   }
   const rounded = size >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits));
-  return (rounded + 0).toLocaleString('en-US', { maximumFractionDigits: 20 });
+  return PLAIN.format(rounded + 0);
 }
 
 export const percent = (fraction: number): string => `${figure(100 * fraction, 3)}%`;
@@ -58,7 +60,7 @@ const TIME_WORDS: Record<string, string> = { d: 'day', h: 'hour', min: 'minute',
 
 /** A time in a sentence: "22 days 2 hours", or "22.09 time units". */
 export function timePhrase(value: number, units: Units, rounding: 'down' | 'up' = 'down'): string {
-  if (units.time === undefined) return `${timeText(value, units)} time units`;
+  if (units.time === undefined) return `${timeText(value, units)} time units`.replace(/^1 time units/, '1 time unit');
   return formatTime(value, units.time, rounding).replace(
     /(\S+) (d|h|min|s)(?= |$)/g,
     (_, count, symbol) => `${count}\u00a0${TIME_WORDS[symbol]}${count === '1' ? '' : 's'}`,

@@ -159,7 +159,7 @@ function figureCard(figure: Figure, meaning: string): Markup {
     `Lifetime against ${name}`,
     meaning,
     html`<div class="key">${keys}</div>`,
-    panels.length > 1 ? html`<div class="columns">${drawn}</div>` : drawn,
+    panels.length > 1 ? html`<div class="columns panels">${drawn}</div>` : drawn,
   );
 }
 
