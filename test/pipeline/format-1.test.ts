@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { verify } from '../../lib/index.js';
 import { findRun, listRuns, openRunFile, retryRun, waitForRun } from '../../lib/pipeline/client.js';
 import { collect } from '../../lib/pipeline/parallel.js';
 import { read, readAll, STORED_VERSION } from '../../lib/pipeline/storage/objects.js';
@@ -20,6 +21,8 @@ describe('format version 1', () => {
     expect(await collect(listRuns(store))).toEqual([status]);
     const lines = (await readAll(await openRunFile(store, ref, 'results.jsonl'))).toString().trim().split('\n');
     expect(lines.map((line) => JSON.parse(line).id)).toEqual(['fence-1', 'fence-2']);
+    const [first] = (store.text('inbox/north.jsonl') ?? '').split('\n');
+    expect(verify(JSON.parse(first), JSON.parse(lines[0]))).toMatchObject({ ok: true, bound: 'proven' });
   });
 
   it('retries a finished run', async () => {
