@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { PutBucketVersioningCommand } from '@aws-sdk/client-s3';
+import { PutBucketVersioningCommand, PutObjectCommand } from '@aws-sdk/client-s3';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { startLocalCloud } from '../../infra/local/cloud.js';
 import { s3Client } from '../../lib/aws/clients.js';
@@ -40,4 +40,12 @@ test('in a bucket with versions, as deployed, each upload gets a run and the las
   }
   expect(new Set(refs.map(({ run }) => run)).size).toBe(3);
   expect((await findRun(store, 'fleet.json')).run).toBe(refs[2].run);
+});
+
+test('an archived upload is rejected with that cause, and no function fails', async () => {
+  const { store, endpoint, bucket: Bucket } = await cloudOnMoto();
+  const upload = { Bucket, Key: 'inbox/cold.json', Body: jsonLines([lasting(1)]), StorageClass: 'GLACIER' } as const;
+  await s3Client({ endpoint, isolated: true }).send(new PutObjectCommand(upload));
+  const status = await ended(store, await findRun(store, 'cold.json'));
+  expect(status).toMatchObject({ state: 'rejected', error: expect.stringMatching(/archived.*STANDARD/) });
 });

@@ -11,7 +11,8 @@ export interface Case {
   content(): Content;
 }
 
-const { uploadBytes, sensorsPerInstance, instancesPerRun, sensorsPerSweep, probes, timeLimit } = LIMITS;
+const { uploadBytes, sensorsPerInstance, instancesPerRun, sensorsPerSweep, probes, timeLimit, barrierVertices } =
+  LIMITS;
 const FIELDS = '"moveCost":2,"alpha":2,"order":"given"';
 
 function* repeated(count: number, text: (i: number) => string, head = '', tail = ''): Generator<string> {
@@ -34,6 +35,20 @@ const line = (n: number, fields = FIELDS): string =>
 function bigJson(n: number, fields = FIELDS): Content {
   const named = (i: number) => `${i ? ',' : ''}{"id":"${String(i).padStart(56, 'north-')}",${sensor(i, n).slice(1)}`;
   return repeated(n, named, `{${fields},"sensors":[`, ']}');
+}
+
+/** A ring on the globe, 100 km across, with sensors strewn along it. */
+function bigSite(n: number, vertices: number): Content {
+  const at = (turn: number, size = 0.45): number[] => {
+    const angle = 2 * Math.PI * turn;
+    return [11 + size * Math.cos(angle), size * Math.sin(angle)];
+  };
+  const barrier = JSON.stringify(Array.from({ length: vertices }, (_, i) => at((i % (vertices - 1)) / (vertices - 1))));
+  const robot = (i: number): string => {
+    const [lon, lat] = at(i / n, 0.45 + (battery(7 * i) - 1) / n);
+    return `${i ? ',' : ''}{"lon":${lon},"lat":${lat},"battery":${battery(i)}}`;
+  };
+  return repeated(n, robot, `{"barrier":${barrier},"moveCost":${n / 2e6},"alpha":2,"sensors":[`, ']}');
 }
 
 const bigCsv = (n: number): Content =>
@@ -112,6 +127,7 @@ export const PAST: [Case, RegExp][] = [
   [make('1,000,001 instances, CSV', 'a.csv', () => tableOf(instancesPerRun + 1)), /1,000,000/],
   [make('Sweep of 1,000,001 instances', 'a.json', () => sweep(1, instancesPerRun + 1)), /1,000,000/],
   [make('Sweep of 100,001,000 sensors', 'a.json', () => sweep(100_001, 1000)), /100,000,000/],
+  [make('100,001 vertices', 'a.json', () => bigSite(100, barrierVertices + 1)), /100,000/],
   [make('probes 65', 'a.json', () => [line(3, `${FIELDS},"probes":${probes + 1}`)]), /64/],
   [make('timeLimit 3,601', 'a.json', () => [line(3, `${FIELDS},"timeLimit":${timeLimit + 1}`)]), /3,?600/],
 ];
@@ -122,6 +138,9 @@ export const INSIDE: Case[] = [
   make('2,000,000 sensors, JSON', 'a.json', () => bigJson(sensorsPerInstance)),
   make('2,000,000 sensors, CSV', 'a.csv', () => bigCsv(sensorsPerInstance)),
   make('2,000,000 sensors in any order', 'a.json', () => bigJson(sensorsPerInstance, '"moveCost":2,"alpha":2.7')),
+  make('2,000,000 sensors and 100,000 vertices on the globe', 'a.json', () =>
+    bigSite(sensorsPerInstance, barrierVertices),
+  ),
   make('1,000,000 instances, JSON Lines', 'a.jsonl', () => linesOf(instancesPerRun, line(4))),
   make('1,000,000 instances, CSV', 'a.csv', () => tableOf(instancesPerRun)),
   make('Sweep of 1,000,000 instances, 100,000,000 sensors', 'a.json', () =>
