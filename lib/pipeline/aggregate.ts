@@ -145,8 +145,8 @@ async function decide(context: Metered, at: Round, writer: string): Promise<Verd
   const written = await writeShard(context, at, shard, entries, answers);
   const usage = totalUsage(before, context.used({ s3Writes: 3, s3Reads: 2 }));
   const stopped = merged.filter((instance, i) => instance.stopped && answers[i].status === 'feasible').length;
-  // Only a retry reads these slots, and only of a shard that it has work in. What failed by a fault starts afresh.
-  const resumed = (slot: Slot, i: number): Slot => (answers[i].status === 'failed' && !merged[i].stopped ? {} : slot);
+  // Only a retry reads these slots, and only of a shard that it has work in. What has no deployment starts afresh.
+  const resumed = (slot: Slot, i: number): Slot => (answers[i].status === 'failed' ? {} : slot);
   const kept = written.digest.counts.failed + stopped > 0 ? slots.map(resumed) : [];
   const forRetry = { pack: at.pack, probes: at.probes, stopped, slots: kept, searching: stopped > 0 ? searching : [] };
   return { ...state, next: 'finish', ...written, ...forRetry, usage };

@@ -2,6 +2,8 @@ import './plain-report.js';
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import type { Problem } from '../../lib/model/problem.js';
+import { certificateFault } from '../../lib/model/proof/certificate.js';
+import type { Certificate } from '../../lib/model/result.js';
 import { toEntry } from '../../lib/model/validate.js';
 import { dollars, totalUsage } from '../../lib/pipeline/billing.js';
 import { cancelRun, retryRun } from '../../lib/pipeline/client.js';
@@ -10,11 +12,13 @@ import { DEFAULT_SETTINGS, FUNCTIONS } from '../../lib/pipeline/settings.js';
 import { keys } from '../../lib/pipeline/storage/keys.js';
 import type { RunPlan, Verdict } from '../../lib/pipeline/storage/records.js';
 import type { RunStatus } from '../../lib/pipeline/storage/status.js';
+import { FEWEST_FOR_WINDOWS } from '../../lib/solver/any-order/windows.js';
 import { estimateWork } from '../../lib/solver/method.js';
 import { allRuns, checkDone, latestRun, resultsOf } from '../sim/checks.js';
 import { SimCloud } from '../sim/cloud.js';
 import { Dice } from '../sim/dice.js';
 import { jsonLines, site, solveFile } from '../sim/inputs.js';
+import { HOUR, MINUTE } from '../sim/triggers.js';
 import { finish, fleets, hardFleet, probeRounds, resent, SMALL_SHARDS, statusOf, upload } from './support.js';
 
 const cases = (file: string) => readFileSync(new URL(`../fixtures/cases/${file}`, import.meta.url), 'utf8');
@@ -187,6 +191,40 @@ describe('a hard instance', () => {
     expect(last.effort?.seconds).toBeGreaterThan(3 * cloud.settings.turnSeconds);
     expect(last.effort?.seconds).toBeLessThan(0.03);
     expect(lifetime).toBeGreaterThanOrEqual(last.lower * (1 - 1e-12));
+  });
+});
+
+describe('a long barrier, whose jobs each have windows of their own,', () => {
+  const fields = { moveCost: 600, senseCost: 1e6, alpha: 1, probes: 3, timeLimit: 0.1, certify: true };
+  const text = hardFleet('long', FEWEST_FOR_WINDOWS, fields);
+  const problem = toEntry(JSON.parse(text)).problem as Problem;
+
+  it('ends as it does without faults when jobs are lost, repeated and killed', async () => {
+    const [calm, stormy] = [1, 2].map((seed) => new SimCloud({ seed, settings: { turnSeconds: 0.05 } }));
+    stormy.dice.rates = { drop: 0.15, duplicate: 0.3, crashBefore: 0.02, crashAfter: 0.02 };
+    const [expected] = resultsOf(calm, await finish(calm, upload(calm, 'a.json', text)));
+    const [result] = resultsOf(stormy, await finish(stormy, upload(stormy, 'a.json', text)));
+    expect(Object.keys(stormy.dice.injected)).toEqual(expect.arrayContaining(['drop', 'duplicate', 'crashBefore']));
+    const reports = calm.store.keys('work/runs/').filter((key) => key.includes('/report-'));
+    expect(reports.filter((key) => calm.store.text(key)?.includes('"patches":[{')).length).toBeGreaterThan(1);
+    expect(result).toEqual(expected);
+    expect(certificateFault(problem, result.certificate as Certificate)).toBeNull();
+    expect(result.certificate?.lifetime).toBe(result.upperBound);
+  });
+
+  it('is opened by its retry if a cancel came before the job that opens it', async () => {
+    const cloud = new SimCloud();
+    cloud.onCall = ({ role, subject }) => role === 'probe' && subject.endsWith('"probe":0}');
+    const ref = await upload(cloud, 'a.json', text);
+    await cloud.runFor(MINUTE);
+    await cancelRun(cloud.store, ref);
+    cloud.onCall = () => false;
+    expect((await finish(cloud, ref)).counts?.failed).toBe(1);
+    const retry = await retryRun(cloud.store, ref);
+    await cloud.runUntil(() => statusOf(cloud, retry)?.searching !== undefined, HOUR);
+    const verdict = cloud.store.json<Verdict>(keys.verdict({ run: retry.run, first: 0, end: 1, round: 1 }));
+    expect(verdict?.slots[0].bracket?.history).toHaveLength(2);
+    expect(verdict?.slots[0].bracket?.lower).toBeGreaterThan(0);
   });
 });
 
