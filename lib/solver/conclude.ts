@@ -1,3 +1,4 @@
+import type { Problem } from '../model/problem.js';
 import { type Answer, type Deployment, unanswered } from '../model/result.js';
 import { verifyDeployment } from '../model/verify.js';
 import { closeAbove, toleranceAt } from './accuracy.js';
@@ -8,6 +9,7 @@ import { looseOrdering, type Ordering } from './ordered/ordering.js';
 import { pass } from './ordered/pass.js';
 import { ascending, isAscending } from './sorting.js';
 import type { Task } from './task.js';
+import { shortenTravel } from './travel/shorten.js';
 
 export const OUT_OF_RANGE =
   'The length, senseCost * radius^alpha or the lifetime is outside 1e-290 to 1e290 and cannot be computed. ' +
@@ -36,6 +38,12 @@ function bestDeployment(task: Task, bounds: Bounds): [Deployment | null, number]
   return [task.deploy(lower, bounds), lower];
 }
 
+/** A shorter drive is not worth an answer: if rounding has spoilt it, the deployment stays as it was found. */
+function withLessTravel(problem: Problem, found: Deployment, lifetime: number): Deployment {
+  const shorter = shortenTravel(problem, found, lifetime);
+  return shorter === found || verifyDeployment(problem, shorter, lifetime).length > 0 ? found : shorter;
+}
+
 /** Turns bounds into an answer. No deployment leaves here unless the verifier has passed it. */
 export function answerFor(task: Task, bounds: Bounds, brackets: [number, number][]): Answer {
   const { problem, method } = task;
@@ -46,7 +54,8 @@ export function answerFor(task: Task, bounds: Bounds, brackets: [number, number]
     if (!closed) return { id, status: 'unknown', lifetime: 0, upperBound: bounds.upper, method, brackets };
     return { id, status: 'infeasible', lifetime: 0, upperBound: task.floor, method, ...explain(task), brackets };
   }
-  const [deployment, lifetime] = bestDeployment(task, bounds);
+  const [found, lifetime] = bestDeployment(task, bounds);
+  const deployment = found && withLessTravel(problem, found, lifetime);
   const faults = deployment === null ? ['it could not be rebuilt'] : verifyDeployment(problem, deployment, lifetime);
   if (deployment === null || faults.length > 0) {
     const error = `the deployment that picket found did not pass its verifier: ${faults[0]}. This is a bug in picket.`;

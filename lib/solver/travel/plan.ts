@@ -1,0 +1,95 @@
+import {
+  type Deployment,
+  fixedRadiusOf,
+  isPost,
+  maxRadiusOf,
+  moveCostOf,
+  type Problem,
+  senseCostOf,
+  sensePowerOf,
+} from '../../model/problem.js';
+import { type Layout, layoutOf } from '../../model/site.js';
+import { taskOf } from '../task.js';
+
+/** A step that saves less than this share of the travel is not repeated. */
+export const WORTHWHILE = 0.02;
+/** The share by which rounding may overdraw a battery: a fifth of what the verifier forgives. */
+const OVERDRAFT = 2e-13;
+
+/** A deployment that is being changed, with what each sensor can afford. A sensor that is off has the radius 0. */
+export class Plan {
+  readonly layout: Layout;
+  readonly line: Int32Array;
+  readonly at: Float64Array;
+  readonly radius: Float64Array;
+  /** The sensors that can move and last the lifetime. */
+  readonly movers: number[] = [];
+  /** The place nearest to each start, along the lines laid end to end. */
+  readonly homes: Float64Array;
+  readonly moveCost: Float64Array;
+  /** The energy that it has for travel and for a variable radius. */
+  readonly spare: Float64Array;
+  /** The energy that a variable radius takes for each r^α; 0 if the radius is always `widest`. */
+  readonly tau: Float64Array;
+  readonly widest: Float64Array;
+
+  constructor(
+    readonly problem: Problem,
+    deployment: Deployment,
+    lifetime: number,
+  ) {
+    const n = problem.x.length;
+    this.layout = layoutOf(problem);
+    this.line = deployment.line?.slice() ?? new Int32Array(n);
+    this.at = deployment.y.slice();
+    this.radius = deployment.radius.slice();
+    this.homes = taskOf(problem).geometry.homes;
+    const table = new Float64Array(4 * n);
+    [this.moveCost, this.spare, this.tau, this.widest] = [0, 1, 2, 3].map((k) => table.subarray(k * n, k * n + n));
+    for (let i = 0; i < n; i++) {
+      const fixed = fixedRadiusOf(problem, i);
+      const tau = lifetime * senseCostOf(problem, i);
+      const drawn = lifetime * sensePowerOf(problem, i) + (fixed > 0 && tau > 0 ? tau * this.level(fixed) : 0);
+      this.moveCost[i] = moveCostOf(problem, i);
+      this.spare[i] = problem.battery[i] * (1 + OVERDRAFT) - drawn;
+      this.tau[i] = fixed > 0 ? 0 : tau;
+      this.widest[i] = fixed || maxRadiusOf(problem, i);
+      if (!isPost(problem, i) && (this.spare[i] > 0 || this.radius[i] > 0)) this.movers.push(i);
+    }
+  }
+
+  level(radius: number): number {
+    const { alpha } = this.problem;
+    return alpha === 2 ? radius * radius : alpha === 1 ? radius : radius ** alpha;
+  }
+
+  distance(i: number, line: number, at: number): number {
+    const { x, y } = this.problem;
+    return y === undefined ? Math.abs(at - x[i]) : this.layout.distanceTo(line, at, x[i], y[i]);
+  }
+
+  /** The largest radius of sensor i after it has gone a distance; 0 if it cannot work there. */
+  radiusAfter(i: number, distance: number): number {
+    const { alpha, battery } = this.problem;
+    const left = this.spare[i] - this.moveCost[i] * distance;
+    if (this.tau[i] === 0) return left >= 0 ? this.widest[i] : 0;
+    const level = Math.max(0, left - OVERDRAFT * battery[i]) / this.tau[i];
+    return Math.min(this.widest[i], alpha === 2 ? Math.sqrt(level) : alpha === 1 ? level : level ** (1 / alpha));
+  }
+
+  get travel(): number {
+    let total = 0;
+    for (const i of this.movers) if (this.radius[i] > 0) total += this.distance(i, this.line[i], this.at[i]);
+    return total;
+  }
+
+  toDeployment(): Deployment {
+    const { problem, at, radius, line } = this;
+    for (const i of this.movers) {
+      if (radius[i] > 0) continue;
+      at[i] = problem.barrier === undefined ? problem.x[i] : 0;
+      line[i] = -1;
+    }
+    return problem.barrier === undefined ? { y: at, radius } : { y: at, radius, line };
+  }
+}

@@ -1,0 +1,67 @@
+// Cuts the total travel of a deployment and keeps its lifetime. Two steps take turns: the sensors trade places, and the
+// places slide along the barrier. The work is counted, never timed, so the outcome does not depend on the machine.
+import type { Deployment, Problem } from '../../model/problem.js';
+import { totalTravel } from '../../model/site.js';
+import { hasRing } from '../accuracy.js';
+import { taskOf } from '../task.js';
+import { Places } from './places.js';
+import { Plan, WORTHWHILE } from './plan.js';
+import { slide } from './slide.js';
+
+/** Up to this many sensors, the best of all assignments is found whatever the allowance. */
+const FEW_SENSORS = 600;
+const MOST_ROUNDS = 4;
+
+/** What each step costs for each sensor, in about a nanosecond each. */
+const COST = { swaps: 1200, slide: 4000, assignment: (size: number) => 30 * size + (size * size) / 4 };
+
+/** What may be spent on each sensor of a large fleet: a few hundredths of a time limit, or a share of a quick method. */
+function allowance(problem: Problem): number {
+  const { hard, method } = taskOf(problem);
+  const n = problem.x.length;
+  if (hard) return Math.min(20_000, (4e7 * problem.timeLimit) / n);
+  if (method !== 'equal-radii') return 5e6 / n;
+  return 2e7 / n + (problem.barrier === undefined ? COST.swaps : 0);
+}
+
+/** A deployment that lasts as long, with no more travel and often far less. It is the same object if none is found. */
+export function shortenTravel(problem: Problem, deployment: Deployment, lifetime: number): Deployment {
+  const n = problem.x.length;
+  let left = n <= FEW_SENSORS ? Infinity : allowance(problem);
+  if (problem.order !== 'free' || left < COST.swaps) return deployment;
+  const first = totalTravel(problem, deployment);
+  if (first === 0) return deployment;
+  const { method } = taskOf(problem);
+  // These methods put the sensors end to end, which leaves next to no room to slide in.
+  const rounds = method === 'free-movement' || method === 'endpoints' ? 0 : MOST_ROUNDS;
+  const plan = new Plan(problem, deployment, lifetime);
+  const affords = (cost: number): boolean => {
+    if (cost > left) return false;
+    left -= cost;
+    return true;
+  };
+  const trade = (round: number): void => {
+    if (!affords(COST.swaps)) return;
+    const places = new Places(plan);
+    let size = FEW_SENSORS;
+    while (size > 16 && COST.assignment(size) > left / 4) size = Math.floor(size / 1.2);
+    if (places.count > 32) places.swap();
+    if (affords(COST.assignment(size))) {
+      for (let from = round % 2 === 1 && places.count > size ? -(size >> 1) : 0; from < places.count; from += size) {
+        places.assign(Math.max(0, from), Math.min(places.count, from + size));
+      }
+    }
+    places.settle();
+  };
+  trade(0);
+  let travel = plan.travel;
+  for (let round = 1; round <= rounds && travel > 0 && affords(COST.slide); round++) {
+    const before = travel;
+    slide(plan, round % 2 === 1 ? 0 : 0.5);
+    if (plan.travel < before * (1 - 1e-9)) trade(round);
+    travel = plan.travel;
+    // A ring's second round frees the sensor that watched the first cut.
+    if (travel > before * (1 - WORTHWHILE) && !(round === 1 && hasRing(problem))) break;
+  }
+  return plan.travel < first * (1 - 1e-9) ? plan.toDeployment() : deployment;
+}

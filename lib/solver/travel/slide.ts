@@ -1,0 +1,206 @@
+// Places slide along the barrier: each cover keeps its order, and its sensors move towards their starts or go off.
+import { isPost } from '../../model/problem.js';
+import { startOf } from '../../model/site.js';
+import { GAP } from '../accuracy.js';
+import { ascending } from '../sorting.js';
+import { type Plan, WORTHWHILE } from './plan.js';
+
+/** What may help to cover a line: a sensor at or near `place`, or with the sensor -1 a stretch that stays watched. */
+interface Member {
+  sensor: number;
+  place: number;
+  radius: number;
+  on: boolean;
+}
+
+/** One cover of one line, of which there are as many as the coverage. Places count from `cut`, which is 0 unless on a ring. */
+class Lane {
+  readonly members: Member[] = [];
+  /** Where the cover ends, and its widest gap, which counts as rounding. */
+  end = 0;
+  gap: number;
+  readonly length: number;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly line: number,
+    private readonly cut: number,
+  ) {
+    this.gap = 2 * GAP * plan.problem.length;
+    this.length = plan.layout.lengths[line];
+  }
+
+  /** They must come by their left ends. */
+  add(member: Member): void {
+    this.members.push(member);
+    if (!member.on) return;
+    this.gap = Math.max(this.gap, Math.min(this.length, member.place - member.radius) - this.end);
+    this.end = Math.max(this.end, member.place + member.radius);
+  }
+
+  private onLine(place: number): number {
+    return place + this.cut > this.length ? place + this.cut - this.length : place + this.cut;
+  }
+
+  private distance(sensor: number, place: number): number {
+    return this.plan.distance(sensor, this.line, this.onLine(place));
+  }
+
+  private homeOf(sensor: number): number {
+    const { homes, layout } = this.plan;
+    const place = homes[sensor] - layout.offsets[this.line] - this.cut;
+    return Math.max(0, Math.min(this.length, place < 0 && this.cut > 0 ? place + this.length : place));
+  }
+
+  /**
+   * Lets each sensor stay, move `step` either way or be off, and takes the cover with the least travel, which it returns.
+   * That is a shortest path. `front` lists the covers so far that no other beats in both reach and travel, by reach.
+   */
+  private shift(step: number, paths: Paths): number {
+    const { members, plan, length, gap } = this;
+    const { front, ends, travels, previous, places, radii } = paths;
+    const last = 3 * members.length;
+    // A sensor must save something to be switched on.
+    const fee = 1e-9 * length;
+    let size = 1;
+    const firstReaching = (place: number): number => {
+      let [low, high] = [Math.max(0, size - 16), size];
+      if (ends[front[low]] >= place) low = 0;
+      while (low < high) {
+        const middle = (low + high) >> 1;
+        if (ends[front[middle]] >= place) high = middle;
+        else low = middle + 1;
+      }
+      return low;
+    };
+    front[0] = last;
+    for (let m = 0; m < members.length; m++) {
+      const { sensor, place, radius, on } = members[m];
+      const home = sensor < 0 ? place : this.homeOf(sensor);
+      for (let way = -1, node = 3 * m; way <= 1; way++, node++) {
+        travels[node] = Infinity;
+        const toHome = (home - place) * way > 0 && Math.abs(home - place) < step;
+        const to = toHome ? home : place + way * step;
+        if (way !== 0 && (sensor < 0 || to < 0 || to > length)) continue;
+        const distance = sensor < 0 ? 0 : this.distance(sensor, to);
+        const r = Math.max(way === 0 && on ? radius : 0, sensor < 0 ? radius : plan.radiusAfter(sensor, distance));
+        const k = r > 0 ? firstReaching(to - r - gap) : size;
+        if (k === size) continue;
+        previous[node] = front[k];
+        travels[node] = travels[front[k]] + distance + (sensor < 0 ? 0 : fee);
+        ends[node] = Math.min(length, to + r);
+        places[node] = to;
+        radii[node] = r;
+      }
+      for (let node = 3 * m; node < 3 * m + 3; node++) {
+        if (travels[node] === Infinity) continue;
+        let after = firstReaching(ends[node]);
+        if (after < size && travels[front[after]] <= travels[node]) continue;
+        let at = after;
+        while (at > 1 && travels[front[at - 1]] >= travels[node]) at--;
+        if (after < size && ends[front[after]] === ends[node]) after++;
+        if (after < size && after !== at + 1) front.copyWithin(at + 1, after, size);
+        front[at] = node;
+        size += at + 1 - after;
+      }
+    }
+    const k = firstReaching(length - gap);
+    if (k === size) return Number.NaN;
+    for (const member of members) member.on = false;
+    for (let node = front[k]; node !== last; node = previous[node]) {
+      const member = members[Math.floor(node / 3)];
+      member.on = true;
+      member.place = places[node];
+      member.radius = radii[node];
+    }
+    return travels[front[k]];
+  }
+
+  /** Draws each sensor in turn towards its home, as far as its neighbours allow. */
+  private tighten(): void {
+    const chain = this.members.filter(({ on }) => on);
+    let end = 0;
+    chain.forEach((member, k) => {
+      const { sensor, place, radius } = member;
+      if (sensor >= 0) {
+        const next = k + 1 < chain.length ? chain[k + 1].place - chain[k + 1].radius : this.length;
+        const [low, high] = [Math.min(place, next - radius), Math.max(place, end + radius)];
+        const to = Math.max(low, Math.min(high, this.homeOf(sensor)));
+        if (this.distance(sensor, to) < this.distance(sensor, place)) member.place = to;
+      }
+      end = Math.max(end, member.place + radius);
+    });
+  }
+
+  /** Slides the sensors by ever smaller steps, and writes them into the plan. */
+  slide(): void {
+    const { plan, members, length } = this;
+    const working = members.filter(({ on, sensor }) => on && sensor >= 0);
+    this.gap = Math.max(this.gap, length - this.end);
+    if (working.length === 0 || this.gap > 2e-13 * plan.problem.length) return;
+    const spacing = length / working.length;
+    const mean = working.reduce((sum, { sensor, place }) => sum + this.distance(sensor, place), 0) / working.length;
+    const paths = newPaths(3 * members.length + 1);
+    let travel = mean * working.length;
+    for (
+      let step = Math.min(mean, 9 * spacing), count = 0;
+      step > Math.min(mean, spacing) / 100 && count < 12;
+      count++
+    ) {
+      const before = travel;
+      travel = this.shift(step, paths);
+      if (!(travel < before * (1 - WORTHWHILE))) step /= 3;
+    }
+    this.tighten();
+    for (const { sensor, place, radius, on } of members) {
+      if (sensor < 0) continue;
+      plan.line[sensor] = this.line;
+      plan.at[sensor] = this.onLine(place);
+      plan.radius[sensor] = on ? radius : 0;
+    }
+  }
+}
+
+/** Each way to place a member, as the last step of a cover. */
+function newPaths(count: number) {
+  const table = new Float64Array(4 * count);
+  const [ends, travels, places, radii] = [0, 1, 2, 3].map((k) => table.subarray(k * count, k * count + count));
+  return { front: new Int32Array(count), previous: new Int32Array(count), ends, travels, places, radii };
+}
+type Paths = ReturnType<typeof newPaths>;
+
+/** Slides every lane. A ring is cut at the share `turn` of its length, and a sensor that watches the cut stays. */
+export function slide(plan: Plan, turn: number): void {
+  const { problem, layout, line, at, radius, homes } = plan;
+  const cuts = layout.lengths.map((length, k) => (layout.isRing(k) ? turn * length : 0));
+  const lists = Array.from(cuts, (): Member[] => []);
+  const pin = (k: number, from: number, to: number): void => {
+    const length = layout.lengths[k];
+    for (const lap of cuts[k] > 0 ? [0, length] : [0]) {
+      const [left, right] = [Math.max(0, from - cuts[k] + lap), Math.min(length, to - cuts[k] + lap)];
+      if (left < right) lists[k].push({ sensor: -1, place: (left + right) / 2, radius: (right - left) / 2, on: true });
+    }
+  };
+  for (let i = 0; i < radius.length; i++) {
+    if (radius[i] === 0 || !isPost(problem, i)) continue;
+    for (const { line: k, from, to } of layout.inSight(...startOf(problem, i), radius[i])) pin(k, from, to);
+  }
+  for (const sensor of plan.movers) {
+    const on = radius[sensor] > 0;
+    const k = on ? line[sensor] : layout.lineAt(homes[sensor]);
+    const length = layout.lengths[k];
+    const along = on ? at[sensor] : Math.max(0, Math.min(length, homes[sensor] - layout.offsets[k]));
+    const place = along < cuts[k] ? along - cuts[k] + length : along - cuts[k];
+    const r = on ? radius[sensor] : plan.radiusAfter(sensor, plan.distance(sensor, k, along));
+    if (on && layout.isRing(k) && (place < r || place + r > length)) {
+      for (const { from, to } of layout.around(k, along, r)) pin(k, from, to);
+    } else if (r > 0) lists[k].push({ sensor, place, radius: r, on });
+  }
+  lists.forEach((list, k) => {
+    const lanes = Array.from({ length: problem.coverage ?? 1 }, () => new Lane(plan, k, cuts[k]));
+    for (const m of ascending(Float64Array.from(list, ({ place, radius: r }) => place - r))) {
+      lanes.reduce((shortest, lane) => (lane.end < shortest.end ? lane : shortest)).add(list[m]);
+    }
+    for (const lane of lanes) lane.slide();
+  });
+}
