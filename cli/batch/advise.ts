@@ -100,16 +100,16 @@ export async function answerEach<Question>(
   file: string,
   defaults: InstanceDefaults,
   { json, threads }: SolveFlags,
-  ask: (problem: Problem) => Question,
+  ask: (problem: Problem, isAlone: boolean) => Question,
   reply: (problem: Problem, answer: Answer, question: Question, progress: Progress) => Reply,
 ): Promise<void> {
   const progress = new Progress();
-  const { entries, isPipe } = await openBatch(file, defaults, progress);
+  const { entries, count, isPipe } = await openBatch(file, defaults, progress);
   const questions = new Map<Problem, Question>();
   async function* asked(): AsyncGenerator<Entry> {
     for await (const entry of entries) {
       yield attempt(entry.id, () => {
-        if (entry.problem !== null) questions.set(entry.problem, ask(entry.problem));
+        if (entry.problem !== null) questions.set(entry.problem, ask(entry.problem, count === 1));
         return entry;
       });
     }

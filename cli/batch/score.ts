@@ -69,9 +69,9 @@ export async function scoreFile(
   const find = finder(names);
   const unused = new Set(names);
 
-  const scored = (problem: Problem): ReturnType<typeof scorePlacement> => {
-    // Rows that name no instance are for every one.
-    const instance = table.rows.has('') ? '' : names[find(problem.id)];
+  const scored = (problem: Problem, isAlone: boolean): ReturnType<typeof scorePlacement> => {
+    // Rows that name no instance are for every one, and one placement beside one instance needs no name.
+    const instance = table.rows.has('') || (isAlone && names.length === 1) ? names[0] : names[find(problem.id)];
     unused.delete(instance);
     const remark = (text: string): void => notice(`${problem.id}: ${text}`);
     const destinations = table.destinations(problem, table.rows.get(instance) ?? [], remark);

@@ -1,5 +1,7 @@
 // How long a placement that picket did not make keeps the barrier watched. The verifier's tests are the judge.
+
 import { InputError } from '../model/input-error.js';
+import { LIMITS } from '../model/limits.js';
 import {
   type Deployment,
   drawOf,
@@ -95,12 +97,9 @@ export function allOff({ x, barrier }: Problem): Placement {
   return { y: new Float64Array(x.length), radius, line: new Int32Array(x.length).fill(-1) };
 }
 
-/** Sends a sensor to a distance along the barrier's lines laid end to end. */
-export function send(problem: Problem, { y, line }: Placement, i: number, distance: number): void {
-  const layout = layoutOf(problem);
-  const k = layout.lineAt(distance);
-  y[i] = Math.max(0, Math.min(layout.lengths[k], distance - layout.offsets[k]));
-  if (line !== undefined) line[i] = k;
+export function send(problem: Problem, placement: Placement, i: number, line: number, at: number): void {
+  placement.y[i] = Math.max(0, Math.min(layoutOf(problem).lengths[line], at));
+  if (placement.line !== undefined) placement.line[i] = line;
 }
 
 /** Puts destinations on the barrier, and refuses those that the model does not allow. */
@@ -159,7 +158,11 @@ class Placer {
   private pointOf({ line, at, to }: Destination, fault: (text: string) => InputError): Point | null {
     const { problem } = this;
     const given = to && problem.globe ? toPlane(problem.globe, ...to) : to;
-    if (given?.some(Number.isNaN)) throw fault(`is sent to latitude ${to?.[1]}. Give one from -90 to 90.`);
+    if (given?.some((value) => !(Math.abs(value) <= LIMITS.coordinate))) {
+      throw fault(
+        `is sent to ${to?.join(', ')}, which is no ${problem.globe ? 'longitude and latitude' : 'point near the barrier'}. Check it.`,
+      );
+    }
     if (at === undefined) return given ?? null;
     const layout = layoutOf(problem);
     const count = layout.lengths.length;
@@ -178,16 +181,20 @@ class Placer {
   }
 
   /** Says whether the point is near enough to the barrier. */
-  private stand(i: number, { line = 0, at }: Destination, point: Point): boolean {
+  private stand(i: number, { line, at }: Destination, point: Point): boolean {
     const { problem, placement, sides, shifted } = this;
     if (at !== undefined) {
-      placement.y[i] = Math.max(0, Math.min(layoutOf(problem).lengths[line], at));
-      if (placement.line !== undefined) placement.line[i] = line;
+      send(problem, placement, i, line ?? 0, at);
       return true;
     }
-    const away = sides.nearest(...point);
+    // Where lines meet, the one that is named counts.
+    const distances = sides.lines.map(
+      (one, k) => sides.nearest(...point, [one]) - (k === line ? samePlace(problem) : 0),
+    );
+    const nearest = distances.indexOf(Math.min(...distances));
+    const away = sides.nearest(...point, [sides.lines[nearest]]);
     if (!(away <= NEAR * problem.length)) return false;
-    send(problem, placement, i, sides.foot);
+    send(problem, placement, i, nearest, sides.foot - sides.lines[nearest].from);
     if (away > samePlace(problem)) this.shifted = { count: shifted.count + 1, most: Math.max(shifted.most, away) };
     return true;
   }
@@ -217,7 +224,8 @@ export function toPlacement(problem: Problem, destinations: readonly Destination
   const some = (indices: number[]): string =>
     `${counted(indices.length, 'sensor')}${indices.length > 1 ? ', such as' : ':'} ${shown(ids[indices[0]])}`;
   const unlisted = [...ids.keys()].filter((i) => places[i] === undefined);
-  if (unlisted.length > 0) notice(`Took as off what the placement does not list, ${some(unlisted)}.`);
+  if (destinations.length === 0) notice('The placement has no rows for it.');
+  else if (unlisted.length > 0) notice(`Took as off what the placement does not list, ${some(unlisted)}.`);
   if (idle.length > 0) notice(`Took as off what has a destination but the radius 0, ${some(idle)}.`);
   if (shifted.count > 0) {
     notice(

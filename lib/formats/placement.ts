@@ -93,6 +93,21 @@ function readColumns({ header, place }: Rows, headings: string[], { notice }: Re
   return columns;
 }
 
+/** Joins a row to the headings if it has nothing but their units. */
+function joinUnits(headings: string[], { cells }: Row): boolean {
+  const texts = headings.map((_, index) => textOf(cells[index]).replace(/^[([](.*)[)\]]$/, '$1'));
+  const isUnit = (text: string): boolean => unitNamed(text) !== undefined;
+  const id = headings.findIndex((heading, index) => readColumn(heading, index)?.name === 'id');
+  const fits = (text: string, index: number): boolean =>
+    /^(?:|-|°|deg(?:rees)?|units?)$/i.test(text) || (index !== id && isUnit(text));
+  if (!texts.every(fits)) return false;
+  for (const [index, text] of texts.entries()) if (isUnit(text)) headings[index] += ` (${text})`;
+  return true;
+}
+
+/** The label of a row that sums up the others. */
+const SUMMARY = /^(?:(?:grand |sub)?totals?|sum|average|mean):?$/i;
+
 type PlacementRow = { row: number; id?: string } & Partial<Record<Measure, number>>;
 
 /** A table of destinations, which mean what they do only beside an instance. */
@@ -105,7 +120,12 @@ export class PlacementTable {
   ) {}
 
   /** @throws InputError if the rows do not give destinations in the problem's kind of coordinates. */
-  destinations(problem: Problem, rows: PlacementRow[], notice: ReadContext['notice']): Destination[] {
+  destinations(problem: Problem, listed: PlacementRow[], notice: ReadContext['notice']): Destination[] {
+    const rows = listed.filter(({ id = '', row }) => {
+      const isSummary = SUMMARY.test(id) && !problem.sensorIds?.includes(id);
+      if (isSummary) notice(`Ignored ${this.place(row)}, which is labelled ${shown(id)}.`);
+      return !isSummary;
+    });
     const { barrier, globe } = problem;
     const unit = unitNamed(problem.units?.length ?? '');
     const isUsed = (name: Measure): boolean => rows.some((row) => row[name] !== undefined);
@@ -178,6 +198,10 @@ export async function readPlacement(bytes: Bytes, name: string, context: ReadCon
     const first = head.flat().filter((row) => !isFurniture(row, table.header));
     // Fields above the header count only in the fleet's own file.
     const { headings, taken } = readMargins(table, first, (text) => context.notice(text.replace(/^Took/, 'Ignored')));
+    if (taken.length === 0 && first.length > 0 && joinUnits(headings, first[0])) {
+      taken.push(first[0]);
+      context.notice(`Read ${table.place(first[0].line)} as the columns' units.`);
+    }
     const columns = readColumns(table, headings, context);
     const rows = await gather({ ...table, body: all }, taken, columns, context);
     return new PlacementTable(rows, columns, (row) => `${name}, ${table.place(row)}`);
@@ -221,7 +245,9 @@ async function gather(
         if (!axis && decimals.doubt !== 0) doubts.push([read, name, decimals.doubt]);
       }
       // A name is often typed only on an instance's first row.
-      instance = textOf(cellOf(row, 'instance')) || instance;
+      const named = textOf(cellOf(row, 'instance'));
+      if (columns.has('id') && read.id === undefined && SUMMARY.test(named)) read.id = named;
+      else instance = named || instance;
       const group = groups.get(instance) ?? [];
       groups.set(instance, group);
       group.push(read);

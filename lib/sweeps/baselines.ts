@@ -78,7 +78,7 @@ function evenPlacement(problem: Problem): Placement {
   for (const [line, span] of lengths.entries()) {
     const share = movers.slice(before(line), before(line + 1));
     for (const [k, i] of share.entries()) {
-      send(problem, placement, i, offsets[line] + (((span * (k + 0.5)) / share.length + turn + span) % span));
+      send(problem, placement, i, line, ((span * (k + 0.5)) / share.length + turn + span) % span);
     }
   }
   return placement;

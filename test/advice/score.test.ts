@@ -90,6 +90,8 @@ describe('a placement', () => {
     // The lifetime does not end with a sensor that others stand in for.
     ['id,y,radius\na,2,3\nb,7,3\nc,5,5', 2],
     ['id,y\na,2\nb,7', 2],
+    ['instance,id,y\n-,,[cm]\n1,a,200\n1,b,700\nTotal,,900', 2],
+    ['id,y\na,2\nb,7\nTotal,9', 2],
     ['id,y,radius\na,2,\nb,9,1\nc,,off', 2],
     ['Mine\n\nRobot;Destination (cm);Range (m)\na;200;3,0\nb;700,0;3', 2],
     ['[{"id":"a","y":5},{"id":"b","y":10,"radius":null}]', 1.8],
@@ -113,6 +115,25 @@ describe('a placement', () => {
   test('with only narrow holes also has the lifetime that it would have without them', async () => {
     const own = await scored(problemOf(line), 'id,y,radius\na,2,2.995\nb,7.5,2.5');
     expect(own).toMatchObject({ lifetime: 0, holes: [[4.995, 5]], roundedLifetime: expect.closeTo(6.5 / 2.5, 9) });
+  });
+
+  test('may stand at the very end of a line that another follows', async () => {
+    const barrier = [
+      [
+        [0, 0],
+        [4, 0],
+      ],
+      [
+        [9, 9],
+        [9, 11],
+      ],
+    ];
+    const two = [
+      { x: 4, y: 0, battery: 8 },
+      { x: 9, y: 9, battery: 8 },
+    ];
+    const own = await scored(problemOf({ barrier, moveCost: 1, alpha: 1, sensors: two }), 'toX,toY\n4,0\n9,9');
+    expect(own.lifetime).toBeCloseTo(2, 9);
   });
 
   test('on a site is moved onto the barrier, with a notice', async () => {
