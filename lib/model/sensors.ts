@@ -137,7 +137,7 @@ function checkSensor(value: unknown, index: number, reading: Reading): SiteSenso
   }
   let sensor = where.tidySensor?.(value, index) ?? value;
   // On a plain line a capacity changes no plan, and may be a remark such as "2000 mAh".
-  if (reading.frame === 'line' && sensor.capacity !== undefined && typeof sensor.capacity !== 'number') {
+  if (reading.frame === 'line' && sensor.capacity !== undefined && !Number.isFinite(sensor.capacity)) {
     where.notice?.('Ignored the field "capacity" where it is not a number.');
     sensor = { ...sensor, capacity: undefined };
   }

@@ -174,6 +174,7 @@ describe('a plain line', () => {
     [second(LINE, { travelCost: 4 }), 'name it "moveCost"'],
     [second(LINE, { Capacity: 4 }), 'name it "capacity"'],
     [second(LINE, { capacity: '2000 mAh' }), 'Ignored the field "capacity"'],
+    [second(LINE, { capacity: Number.NaN }), 'Ignored the field "capacity"'],
     [second(LINE, { coverage: 4 }), 'coverage'],
     [{ ...LINE, barrier: 'North fence' }, 'Ignored the field "barrier"'],
     [{ ...LINE, Barrier: 7 }, 'Ignored the field "Barrier"'],
