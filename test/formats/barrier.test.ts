@@ -260,6 +260,8 @@ describe('a refusal names the cause and the mend', () => {
     ],
     ['too many bytes', () => Buffer.alloc(MAP_BYTES + 1, ' '), /limit of 32 MiB/],
     ['too many bytes once unpacked', () => gzipSync(KML.padEnd(MAP_BYTES + 1), { level: 1 }), /limit of 32 MiB/],
+    ['too many features', () => kml('<Placemark/>'.repeat(200_001)), /features than the limit of 200,000/],
+    ['too many lists', () => `[${'[],'.repeat(1e6)}`, /lists and objects than the limit of 1,000,000/],
     ['deep XML', kml('<Folder>'.repeat(100)), /nested more deeply/],
     ['deep JSON', `${'['.repeat(100)}${']'.repeat(100)}`, /nested more deeply/],
   ])('%s', async (_, content, message) => {

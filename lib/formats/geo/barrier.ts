@@ -94,10 +94,9 @@ const BARE_WKT = new RegExp(`^\\s*("?\\w+"?\\s*\\n)?${WKT_START}[^"\\n]*"? *(?:\
 function drawBareWkt(drawing: Drawing, text: string): void {
   drawing.space = 'unsaid';
   const body = text.trimStart().slice(BARE_WKT.exec(text)?.[1]?.length);
-  let count = 0;
   // A line that follows a comma or a bracket goes on with the same geometry.
   for (const geometry of body.split(new RegExp(`(?<=[)y"] *)\\n+(?=${WKT_START})`, 'i'))) {
-    drawWkt(drawing, geometry.replaceAll('"', ''), { place: `geometry ${++count}` });
+    drawWkt(drawing, geometry.replaceAll('"', ''), { place: `geometry ${drawing.nextFeature()}` });
   }
 }
 

@@ -24,6 +24,8 @@ const SNAP_DEGREES = 2e-7;
 const SNAP_PART = 1e-6;
 /** A fence that is drawn a side at a time has each vertex twice. */
 export const MOST_DRAWN = 2 * LIMITS.barrierVertices;
+/** A GPS track repeats its position for as long as its bearer stands still. */
+export const MOST_POSITIONS = 1_000_000;
 /** Ends a message. `about` puts in the file's name. */
 export const CONVERT = 'Convert it with GDAL: ogr2ogr -t_srs EPSG:4326 wgs84.geojson FILE';
 /** The same for a file that does not name its system. */
@@ -59,7 +61,7 @@ export class Drawing {
   lengthUnit?: string;
   /** The first link that leads out of the file. */
   link?: string;
-  /** Placemarks so far, through all the parts of a KMZ. */
+  /** Features so far, through all the parts of a KMZ. */
   features = 0;
   holes = 0;
   /** Lines that have one vertex, and so no length. */
@@ -67,6 +69,13 @@ export class Drawing {
   /** The first position that cannot be a longitude and a latitude. */
   misfit?: { at: Point; feature: Feature };
   private vertices = 0;
+  private positions = 0;
+
+  /** Counts one more feature, and returns its number. */
+  nextFeature(): number {
+    if (++this.features <= MOST_DRAWN) return this.features;
+    throw new InputError(`The file has more features than the limit of ${grouped(MOST_DRAWN)}. Export the site alone.`);
+  }
 
   addPoint(at: Point, feature: Feature): void {
     this.check(at, feature);
@@ -83,6 +92,7 @@ export class Drawing {
     }
     const line: Point[] = [];
     for (const at of vertices) {
+      if (++this.positions > MOST_POSITIONS) throw tooDetailed();
       if (line.length > 0 && same(at, line[line.length - 1])) continue;
       if (++this.vertices > MOST_DRAWN) throw tooDetailed();
       this.check(at, feature);

@@ -2,11 +2,11 @@
 import { wktToGeoJSON } from 'betterknown';
 import { InputError } from '../../model/input-error.js';
 import type { Point } from '../../model/site.js';
-import { isRecord, shown } from '../../model/text.js';
+import { grouped, isRecord, shown } from '../../model/text.js';
 import { SHAPE_LIMITS } from '../context.js';
 import { parseExcerpt } from '../json/parse.js';
 import type { Cell } from '../table/rows.js';
-import { CONVERT, type Drawing, type Feature, placeOf } from './drawing.js';
+import { CONVERT, type Drawing, type Feature, MOST_POSITIONS, placeOf } from './drawing.js';
 
 const SIMPLE_TYPE = /^(?:multi)?(?:point|linestring|polygon)$/;
 const WGS84 = /CRS:?84h?$|^WGS ?84$|\b(?:4326|4979)$/i;
@@ -121,6 +121,7 @@ function add(drawing: Drawing, value: unknown, feature: Feature, depth: number):
     for (const [key, cell] of [...cellsOf(object), ...cellsOf(object.properties)]) drawing.properties.set(key, cell);
     add(drawing, listOf(object.features, '"features"', feature), feature, depth + 1);
   } else if (type === 'feature' || 'geometry' in object) {
+    drawing.nextFeature();
     const own = featureOf(object, feature.place);
     if (object.geometry) add(drawing, object.geometry, own, depth + 1);
     else drawing.unplaced.push(own);
@@ -129,6 +130,16 @@ function add(drawing: Drawing, value: unknown, feature: Feature, depth: number):
     const found = 'type' in object ? `has the type ${shown(object.type)}` : 'has no "type"';
     throw new InputError(
       `${placeOf(feature)} ${found}. Give GeoJSON: a LineString, a Polygon, or features that hold them.`,
+    );
+  }
+}
+
+/** Parsing takes some hundred bytes for each part, so the parts are counted first. `marks` finds where they begin. */
+function checkParts(text: string, marks: RegExp, most: number, parts: string): void {
+  for (let count = 1; marks.test(text); count++) {
+    if (count <= most) continue;
+    throw new InputError(
+      `The file has more ${parts} than the limit of ${grouped(most)}. Export the site alone, or simplify it.`,
     );
   }
 }
@@ -148,6 +159,8 @@ function parsed(given: string): unknown {
 }
 
 export function drawGeoJson(drawing: Drawing, text: string): void {
+  checkParts(text, /[[{]/g, MOST_POSITIONS, 'lists and objects');
+  checkParts(text, /,/g, 2 * MOST_POSITIONS, 'values');
   drawing.space = 'presumably globe';
   add(drawing, parsed(text), { place: 'the geometry' }, 0);
 }
@@ -159,6 +172,7 @@ const WKT_WORDS = /(?:multi)?(?:point|linestring|polygon)|geometrycollection|emp
 
 /** The library stops where a geometry ends and reads "1,5" as 1, so it gets only text that is plainly positions. */
 export function drawWkt(drawing: Drawing, typed: string, feature: Feature): void {
+  checkParts(typed, /[^\s,()]+|[,(]/g, MOST_POSITIONS, 'parts in one WKT geometry');
   const [, srid, body] = /^(?:srid=(\d+);)?(.*)$/i.exec(typed.trim().replace(/\s+/g, ' ')) as RegExpExecArray;
   if (srid !== undefined && srid !== '0') setSystem(drawing, `EPSG:${srid}`);
   const text = body

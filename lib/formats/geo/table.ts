@@ -211,6 +211,7 @@ export async function drawTable(drawing: Drawing, table: Rows, context: ReadCont
   drawing.space = 'unsaid';
   const named = table.header.cells.findIndex((cell) => fold(textOf(cell)) === 'name');
   for await (const { line, cells } of dataRows(table, [wkt], context)) {
+    drawing.nextFeature();
     const feature = { place: table.place(line), name: textOf(cells[named]) };
     if (meansBlank(textOf(cells[wkt]))) drawing.unplaced.push(feature);
     else drawWkt(drawing, textOf(cells[wkt]), feature);

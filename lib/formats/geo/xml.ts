@@ -5,7 +5,7 @@ import type { Point } from '../../model/site.js';
 import { printable, shown } from '../../model/text.js';
 import { SHAPE_LIMITS } from '../context.js';
 import { type XmlHandlers, xmlParser } from '../xlsx/archive.js';
-import { CONVERT, type Drawing, type Feature, placeOf, tooDetailed } from './drawing.js';
+import { CONVERT, type Drawing, type Feature, MOST_POSITIONS, placeOf, tooDetailed } from './drawing.js';
 
 type Attribute = (name: string) => string | undefined;
 
@@ -29,10 +29,25 @@ function strideOf(numbers: readonly number[]): number | undefined {
   return strides.length === 2 && longestLeap(2) < longestLeap(3) ? 2 : strides[0];
 }
 
+/** What spaces part, unless a comma stands beside them. */
+function* tupleTexts(text: string): Generator<string> {
+  let [tuple, count, goesOn] = ['', 0, true];
+  for (const [word] of text.matchAll(/\S+/g)) {
+    if (++count > MOST_POSITIONS) throw tooDetailed();
+    if (!goesOn && word[0] !== ',') {
+      yield tuple;
+      tuple = '';
+    }
+    tuple += word;
+    goesOn = word.endsWith(',');
+  }
+  if (tuple !== '') yield tuple;
+}
+
 /** The positions in a `coordinates` element, which should be "lon,lat[,altitude]" with spaces between. */
 function* tuples(text: string, feature: Feature): Generator<Point> {
   const most = 6 * LIMITS.barrierVertices;
-  for (const [tuple] of text.replace(/\s+/g, ' ').replace(/ ?, ?/g, ',').matchAll(/\S+/g)) {
+  for (const tuple of tupleTexts(text)) {
     const parts = tuple.replace(/,$/, '').split(',', most + 1);
     if (parts.length > most) throw tooDetailed();
     const numbers = parts.map((part) => numberOf(part));
@@ -59,7 +74,7 @@ function kml(drawing: Drawing, hasPart: (link: string) => boolean): Dialect {
     open(tag, attribute) {
       if (tag === 'Data' || tag === 'SimpleData') key = attribute('name') ?? '';
       if (tag !== 'Placemark') return;
-      feature = { place: `placemark ${++drawing.features}`, properties: new Map() };
+      feature = { place: `placemark ${drawing.nextFeature()}`, properties: new Map() };
       placed = false;
     },
     close(tag, text, parent, grandparent) {
