@@ -93,6 +93,39 @@ describe('the imports', () => {
   });
 });
 
+const pages = readdirSync('docs')
+  .filter((name) => name.endsWith('.md'))
+  .map((name) => `docs/${name}`);
+const proseOf = (page: string): string => readFileSync(page, 'utf8').replace(/^```[\s\S]*?^```/gm, '');
+
+/** As GitHub makes them from the headings. */
+const anchorsOf = (page: string): string[] =>
+  [...proseOf(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N}_ -]/gu, '')
+      .replaceAll(' ', '-'),
+  );
+
+test('every link in the docs leads to a file, and to a heading that it has', () => {
+  const links = ['README.md', 'CONTRIBUTING.md', ...pages].flatMap((page) =>
+    [...proseOf(page).matchAll(/(?:\]\(|src=")([\w./-]*)(?:#([^)]+))?[)"]/g)].map(([, path, anchor]) => ({
+      page,
+      file: path === '' ? page : posix.join(posix.dirname(page), path),
+      anchor,
+    })),
+  );
+  expect(links.length).toBeGreaterThan(100);
+  const broken = links.filter(({ file, anchor }) => !existsSync(file) || (anchor && !anchorsOf(file).includes(anchor)));
+  expect(broken.map(({ page, file, anchor = '' }) => `${page} → ${file}#${anchor}`)).toEqual([]);
+});
+
+test('the README links to every page, and CONTRIBUTING.md maps every folder of lib', () => {
+  expect(pages.filter((page) => !proseOf('README.md').includes(`(${page})`))).toEqual([]);
+  const folders = new Set(files.flatMap((file) => /^lib\/[\w-]+\//.exec(file) ?? []));
+  expect([...folders].filter((folder) => !proseOf('CONTRIBUTING.md').includes(`| \`${folder}\` |`))).toEqual([]);
+});
+
 test('every path that CONTRIBUTING.md names exists', () => {
   const named = readFileSync('CONTRIBUTING.md', 'utf8').matchAll(/`([\w.-]+\/[\w./-]*)`|\]\(([\w./-]+)[#)]/g);
   const paths = [...named].map((match) => match[1] ?? match[2]);
