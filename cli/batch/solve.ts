@@ -24,17 +24,11 @@ export async function solveFile(
 ): Promise<void> {
   const progress = new Progress();
   const notices: string[] = [];
-  const {
-    entries,
-    count,
-    deployments,
-    isPipe,
-    isSweep,
-    baselines = [],
-  } = await openBatch(file, defaults, progress, (text) => {
+  const batch = await openBatch(file, defaults, progress, (text) => {
     notices.push(text);
     note(text);
   });
+  const { entries, count, deployments, isPipe, isSweep, baselines = [] } = batch;
   if (isSweep && out !== undefined) {
     throw new InputError('This is a sweep. For its files, use "picket sweep" with the same --out.');
   }

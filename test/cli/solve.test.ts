@@ -78,7 +78,11 @@ test('knows a file by its content, takes flags for what it leaves out, and keeps
     '2',
   ]);
   expect(parsed(stdout)).toMatchObject([{ status: 'optimal', lifetime: expect.closeTo(1.5) }]);
-  expect(stderr).toBe('Ignored the column "notes".\n');
+  expect(stderr.split('\n')).toEqual([
+    'Ignored the column "notes".',
+    expect.stringMatching(/^Read 1 sensor: x, battery\. From flags: .*length 2.* By default: senseCost 1\b/),
+    '',
+  ]);
 });
 
 test('solves a sweep', async () => {
