@@ -187,7 +187,7 @@ function settingRows(drawing: Drawing): Row[] {
       // A map's "a" or "c" is no cost.
       if (field === undefined || fold(key).length < 3 || cell === '') continue;
       const earlier = settings.get(field)?.[1] ?? cell;
-      if (earlier !== cell)
+      if (!Object.is(earlier, cell))
         throw new InputError(`${field} is both ${shown(earlier)} and ${shown(cell)} in the file. Give one value.`);
       settings.set(field, [key, cell]);
     }
