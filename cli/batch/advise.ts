@@ -55,8 +55,8 @@ function adding({ alpha, units = {} }: Problem, target: number, piece: Addition<
   const start = (lat === undefined ? [x, y] : [lat, lon]).flatMap((value) =>
     value === undefined ? [] : Number(value.toPrecision(9)),
   );
-  const range = radius === undefined ? '' : `, radius ${formatAmount(radius, units.length)}`;
-  const kind = `like ${like} (battery ${formatAmount(battery, units.energy)}${range}) at ${start.join(', ')}`;
+  const range = radius === undefined ? '' : `, radius ${formatAmount(radius, units.length, 7)}`;
+  const kind = `like ${like} (battery ${formatAmount(battery, units.energy, 7)}${range}) at ${start.join(', ')}`;
   const lasts = battery / (sensePower + senseCost * (radius ?? 0) ** alpha);
   if (lasts < target)
     return `More like ${like} cannot do it: a full one lasts at most ${formatTime(lasts, units.time, 'up')}.`;

@@ -118,5 +118,5 @@ export function withBaselines(names: readonly Baseline[], problem: Problem | nul
 
 /** A rough time for the baselines on one core, for planning. */
 export function baselineSeconds(names: readonly Baseline[], problem: Problem): number {
-  return names.length * (isPlain(problem) ? 5e-5 + 1.5e-6 * problem.x.length : 2e-3 + 5e-5 * problem.x.length);
+  return names.length * (isPlain(problem) ? 2e-4 + 1.5e-6 * problem.x.length : 8e-3 + 8e-5 * problem.x.length);
 }
