@@ -5,10 +5,9 @@ import { Collector, hypot, type Line, ROUNDING } from './collector.js';
 import { Prices, runningSums } from './prices.js';
 import { Sensor } from './sensor.js';
 
-export const MOST_PRICES = 1_000_000;
+const MOST_PRICES = 1_000_000;
 /** In each pass, the share of the whole price by which the sensors' bounds together may exceed what they collect. */
 const SLACKS = [Infinity, 1e-7, 1e-9, 1e-11];
-const mostSteps = (sensors: number): number => 2e8 + 40_000 * Math.min(sensors, 200_000);
 
 type Claim = { lifetime: number; edges: number[]; prices: number[] };
 
@@ -19,8 +18,7 @@ function formFault({ length }: Problem, certificate: unknown): string | null {
   if (!isAmount(lifetime) || lifetime === 0) return `its lifetime is ${shown(lifetime)}, not a time above 0`;
   if (!Array.isArray(edges)) return `its edges are ${shown(edges)}, not a list of numbers`;
   if (!Array.isArray(prices)) return `its prices are ${shown(prices)}, not a list of numbers`;
-  if (prices.length > MOST_PRICES)
-    return `it has ${grouped(prices.length)} prices; the limit is ${grouped(MOST_PRICES)}`;
+  if (prices.length > MOST_PRICES) return `it has more prices than the limit of ${grouped(MOST_PRICES)}`;
   if (edges.length !== prices.length + 1) return `it has ${edges.length} edges and needs ${prices.length + 1}`;
   const k = edges.findIndex((edge, j) => !isAmount(edge) || edge > length * (1 + 1e-9) || edge < edges[j - 1]);
   if (k >= 0) return `edges[${k}] is ${shown(edges[k])}, but edges must rise from 0 to at most ${length}`;
@@ -42,13 +40,7 @@ function pricedLines({ barrier, length }: Problem, { edges, prices }: Claim, uni
       costs.push((prices[k] ?? 0) / unit);
     }
     const ring = x[0] === x.at(-1) && y[0] === y.at(-1);
-    lines.push({
-      x,
-      y,
-      at,
-      prices: new Prices(starts, costs, span, ring),
-      bulges: new Float64Array(x.length).fill(-1),
-    });
+    lines.push({ x, y, at, prices: new Prices(starts, costs, span, ring), bulges: new Array(x.length).fill(-1) });
     [offset, carry] = [offset + (span + carry), span + carry - (offset + (span + carry) - offset)];
   }
   return lines.filter((line) => line.prices.total > 0);
@@ -66,17 +58,18 @@ export function certificateFault(problem: Problem, certificate: unknown): string
   const n = problem.x.length;
   const needed = (problem.coverage ?? 1) * whole;
   const sensor = new Sensor(problem, claim.lifetime);
-  const collector = new Collector(lines, sensor);
+  const collector = new Collector(lines, sensor, 2e8 + 10_000 * n);
   // Each sensor's maximum lies between these two.
   const [least, most] = [new Float64Array(n), new Float64Array(n).fill(Infinity)];
   const share = (amounts: Float64Array): number => runningSums(amounts)[n] / needed;
   for (const passSlack of SLACKS) {
     const slack = (passSlack * needed) / n + sensor.pad;
-    for (let i = 0; i < n; i++) {
+    for (let i = 0, sum = share(least) * needed; i < n && sum < needed * (1 + 1e-9); i++) {
       if (most[i] < least[i] + slack) continue;
-      if (collector.steps > mostSteps(n)) return 'it is too fine to check within the limit on work; use fewer edges';
+      if (collector.steps <= 0) return 'it is too fine to check within the limit on work; use fewer edges';
       sensor.become(i);
       most[i] = Math.min(most[i], collector.most(slack));
+      sum += Math.max(0, collector.found - least[i]);
       least[i] = Math.max(least[i], collector.found);
     }
     if (share(most) < 1 - (n + 1) * ROUNDING) return null;

@@ -2,15 +2,8 @@
 import type { Prices } from './prices.js';
 import type { Sensor } from './sensor.js';
 
-/** One line of the barrier. `at` is each vertex's distance along it. */
-export interface Line {
-  x: Float64Array;
-  y: Float64Array;
-  at: Float64Array;
-  prices: Prices;
-  /** Under the middle vertex of a run of sides, how far that run strays from its chord; -1 until it is needed. */
-  bulges: Float64Array;
-}
+/** One line of the barrier. `at` is each vertex's distance along it; `bulges` keeps the answers of `bulgeOf`. */
+export type Line = { x: Float64Array; y: Float64Array; at: Float64Array; prices: Prices; bulges: number[] };
 
 /** The places from..to, which make up the sides between two vertices or are part of one side. */
 type Piece = { line: Line; first: number; last: number; from: number; to: number; cut: number; bound: number };
@@ -20,8 +13,7 @@ export const ROUNDING = 16 * Number.EPSILON;
 /** Up to this many cells, following a range's ends across every edge costs less than splitting the piece. */
 const FEW_CELLS = 128;
 const MOST_PIECES = 100_000;
-/** The work of bounding a piece, in crossings of an edge. */
-const PIECE_STEPS = 50;
+const PIECE_STEPS = 100;
 
 export function hypot(x: number, y: number): number {
   const square = x * x + y * y;
@@ -42,12 +34,13 @@ function bulgeOf({ x, y, at, bulges }: Line, first: number, last: number): numbe
 export class Collector {
   /** What the sensor collects at the best place seen. Pieces that cannot beat it are dropped. */
   found = Number.NaN;
-  steps = 0;
   private pieces: Piece[] = [];
 
   constructor(
     private readonly lines: Line[],
     private readonly sensor: Sensor,
+    /** The work that may still be done, in crossings of an edge. */
+    public steps: number,
   ) {}
 
   /** No less than the most that the sensor collects anywhere, and within `slack` of it where rounding allows. */
@@ -58,10 +51,9 @@ export class Collector {
     this.found = 0;
     for (const line of reach < 0 ? [] : this.lines) {
       const last = line.at.length - 1;
-      this.steps++;
-      if (Math.abs(line.x[0] - sensor.x) > reach + line.at[last] + sensor.pad) continue;
-      if (Math.abs(line.y[0] - sensor.y) > reach + line.at[last] + sensor.pad) continue;
-      this.visit(line, 0, last, 0, line.at[last], reach);
+      this.steps--;
+      const away = Math.max(Math.abs(line.x[0] - sensor.x), Math.abs(line.y[0] - sensor.y));
+      if (away <= reach + line.at[last] + sensor.pad) this.visit(line, 0, last, 0, line.at[last], reach);
     }
     let most = 0;
     while (this.pieces.length > 0) {
@@ -70,7 +62,7 @@ export class Collector {
       for (const { line, first, last, from, to, cut, bound } of pieces) {
         const middle = (first + last) >> 1;
         const open = bound > this.found + slack && to - from > sensor.pad && pieces.length < MOST_PIECES;
-        if (open || post) {
+        if ((open || post) && this.steps > 0) {
           this.visit(line, first, middle > first ? middle : last, from, cut, reach);
           this.visit(line, middle, last, cut, to, reach);
         } else most = Math.max(most, bound);
@@ -83,7 +75,7 @@ export class Collector {
   private visit(line: Line, first: number, last: number, start: number, end: number, reach: number): void {
     const { sensor } = this;
     const { x, y, at, prices } = line;
-    this.steps += PIECE_STEPS;
+    this.steps -= PIECE_STEPS;
     // Seen from the sensor, place s is within `bulge` of the point (offset + (s − at[first])·speed, across).
     const side = last === first + 1;
     const bulge = side ? 0 : bulgeOf(line, first, last);
@@ -113,9 +105,7 @@ export class Collector {
     // The first bound: its largest radius, at the highest price near the piece.
     const length = at[at.length - 1];
     const widest = Math.min(length, sensor.radius(nearest));
-    const leftCell = prices.cellAt(from - widest);
-    const rightCell = prices.cellAt(to + widest);
-    let bound = Math.min(prices.total, 2 * widest * prices.highestIn(leftCell, rightCell));
+    let bound = Math.min(prices.total, 2 * widest * prices.highestBetween(from - widest, to + widest));
     if (bound <= this.found) return;
     const sampled = side ? nearest : hypot(x[middle] - sensor.x, y[middle] - sensor.y);
     if (side || sampled <= reach) this.sample(line, side ? Math.max(from, Math.min(to, foot)) : cut, sampled);
@@ -127,13 +117,13 @@ export class Collector {
       const rise = distance > 0 ? ((ahead - behind) / 2) * ((behind + ahead) / 2 / distance) : 0;
       const touch = Math.min(reach, Math.max(0, distance - bulge));
       const radius = sensor.radius(touch);
-      const slope = sensor.shrinking(touch, radius);
+      const slope = sensor.shrinking(touch);
       const centre = radius + slope * (touch - (distance - bulge));
       const tame = Math.abs(centre) + Math.abs(slope * rise) <= length;
       const r0 = tame ? centre + slope * rise : widest;
       const r1 = tame ? centre - slope * rise : widest;
       bound = Math.min(bound, prices.bestBetween(from - r0, from + r0, to - r1, to + r1));
-      this.steps += prices.crossed;
+      this.steps -= prices.crossed;
       const { share } = prices;
       if (side) this.sample(line, from + share * (to - from), hypot(behind + share * (ahead - behind), across));
     }

@@ -12,7 +12,7 @@ function extend(sensor: Sensor, z: number, low: number, high: number): number {
     const radius = sensor.radius(Math.abs(place - x));
     const gap = place - radius - z;
     if (gap <= pad / 4 || step === 100) return Math.max(z, place + radius);
-    const slope = 1 + Math.sign(place - x) * sensor.shrinking(Math.abs(place - x), radius);
+    const slope = 1 + Math.sign(place - x) * sensor.shrinking(Math.abs(place - x));
     if (slope <= 0) break;
     place -= gap / slope;
   }
