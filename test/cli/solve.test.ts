@@ -181,7 +181,21 @@ describe('verify', () => {
     ]);
   });
 
+  test('says what each bound rests on', async () => {
+    const harbour = resolve('examples/harbour.jsonl');
+    const [plain, certified] = await Promise.all(
+      [[], ['--certify']].map(async (flags) => {
+        const { stdout } = await picket(['solve', harbour, '--json', ...flags]);
+        return (await picket(['verify', harbour, '-'], stdout)).stdout;
+      }),
+    );
+    expect(plain).toMatch(/^moored +[\d.]+ +- +by the solver's search$/m);
+    expect(plain).toContain("4 bounds: 1 certified, 3 by the solver's search");
+    expect(certified).toMatch(/^moored +[\d.]+ +[\d.]+ +certified$/m);
+  });
+
   test.each([
+    ['a false certificate', (b) => [{ ...b, certificate: { lifetime: 1, edges: [0, 1], prices: [1] } }], 'collect 2'],
     ['too long a lifetime', (b) => [{ ...b, lifetime: 3, upperBound: 3 }], '1 verified, 1 refuted'],
     ['too low a bound', (b) => [{ ...b, lifetime: 1, upperBound: 1 }], 'upperBound 1 is false'],
     ['a missing result', () => [], 'no result for this instance'],
