@@ -11,7 +11,7 @@ export const MAX_ROWS = 1000;
 /** The sensors that an instance's tables list, when it has the page to itself and when it has not. */
 export const SHEET_ROWS = { alone: 5000, amongOthers: 500 };
 export const MAX_ID = 100;
-export const MAX_NOTE = 300;
+const MAX_NOTE = 300;
 export const BINS_PER_DECADE = 200;
 
 /** One instance in the table. */

@@ -56,7 +56,8 @@ function page(kind: string, title: string, lead: Content, body: Content): string
     <body><header><p class="brand">${LOGO}picket <span>${kind} report</span></p><h1>${wrappable(title)}</h1><p class="lead">${lead}</p></header>
     <main>${body}</main>
     <footer>Figures are rounded; <code>results.jsonl</code> has them in full. The lifetime is how long the whole barrier
-      stays covered. No plan outlasts the upper bound, and the gap is upper bound ÷ lifetime − 1. An ellipsis marks shortened text.</footer>
+      stays covered. No plan outlasts the upper bound, and the gap is upper bound ÷ lifetime − 1. An ellipsis marks shortened text.
+      <code>picket advise</code> says what a longer lifetime would take.</footer>
     <script>${new Markup(SORT_SCRIPT)}</script></body></html>\n`.source;
 }
 
