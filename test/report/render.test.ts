@@ -131,7 +131,7 @@ test('the page says whether the bound carries a certificate', () => {
 
 test('a batch is summed up in a sentence', () => {
   expect(textOf(batchPage([YARD, { ...YARD, sensePower: 2 }, { id: 'broken' }]))).toContain(
-    '2 of the 3 instances have a plan that covers its barrier for between 2 days 2 hours and 4 days 4 hours.',
+    '2 of the 3 instances have a plan, which lasts between 2 days 2 hours and 4 days 4 hours.',
   );
 });
 

@@ -199,11 +199,12 @@ body>*,body>header,body>footer{padding:0}
 .half .narrow{max-width:var(--width)}
 .verdict,.tiles dd{font-size:17px}
 .tiles{grid-template-columns:repeat(auto-fit,minmax(96px,1fr));gap:10px 14px}
-.caption,.legend,.tiles dt,.tiles small,.verdict+p,.card>.notes,th{font-size:11px}
+.caption,.legend,.tiles dt,.tiles small,.verdict+p,.card>.notes,th,td small,.status,.chips{font-size:11px}
 .scroll,.scroll.long{max-height:none;overflow:visible}
 table{font-size:11.5px}
 thead{display:table-header-group;break-inside:avoid}
 th{position:static}
+th button{display:contents}
 th,td{padding-block:3px}
 ${SQUEEZED}
 .number+:not(.number){padding-left:16px}
@@ -211,7 +212,7 @@ th button::after,th[aria-sort] button::after{content:none}
 details::details-content{content-visibility:visible}
 .rows,.hint{display:none}
 body>footer{font-size:11px}
-figure,tr,.tiles,.whole{break-inside:avoid}
+figure,tr,.tiles,.caption,.notes{break-inside:avoid}
 h2,h2+*,summary{break-after:avoid}
 }`;
 

@@ -49,10 +49,9 @@ export function batchVerdict(digest: Digest): Markup {
   const subject = all === 1 ? 'The instance' : `${share} of the ${counted(all, 'instance')}`;
   const verb = planned > 1 && planned < all ? 'have' : 'has';
   const times = timeUnits.length > 1 ? [] : (range ?? []).map((lifetime) => timePhrase(lifetime, commonUnits(digest)));
-  const span =
-    times[0] === times[1] ? `for ${times[0]}` : `for between ${times[0]?.replace(/ time units?$/, '')} and ${times[1]}`;
+  const span = times[0] === times[1] ? times[0] : `between ${times[0]?.replace(/ time units?$/, '')} and ${times[1]}`;
   const plan = all === 1 && planned === 0 ? 'no plan' : 'a plan';
-  return html`<div><p class="verdict">${subject} ${verb} ${plan}${times.length > 0 && ` that covers its barrier ${span}`}.</p>
+  return html`<div><p class="verdict">${subject} ${verb} ${plan}${times.length > 0 && `, which lasts ${span}`}.</p>
     ${planned > 0 && html`<p>A plan that is called optimal is the best in which each sensor moves once.</p>`}</div>`;
 }
 

@@ -236,7 +236,7 @@ function certification({ certificate, order, scene, units = {} }: Detail): Marku
   const apart = 'with code that shares nothing with the solver';
   let text: Content;
   if (certificate) {
-    const shows = `${counted(certificate.prices, 'price')} along the barrier, at which the sensors cannot pay for ${timePhrase(certificate.lifetime, units, 'up')}`;
+    const shows = `${counted(certificate.prices, 'price')} along the barrier, from which it follows that no plan lasts ${timePhrase(certificate.lifetime, units, 'up')}`;
     text = certificate.isTight
       ? html`The upper bound carries a certificate: ${shows}. ${verify} checks it ${apart}.`
       : html`The result carries a certificate for a weaker bound: ${shows}. ${verify} checks it ${apart}. The step from

@@ -67,7 +67,7 @@ function axisColumn(axis: Axis): Column<CellRow> {
 function withMargin(mean: number, margin: number): Markup {
   const power = (value: number): number => Math.floor(Math.log10(Math.abs(value)));
   const digits = margin > 0 && mean !== 0 ? Math.max(1, Math.min(6, 2 + power(mean) - power(margin))) : 4;
-  return html`${figure(mean, digits)} <span class="lead">±\u00a0${figure(margin, 2)}</span>`;
+  return html`${figure(mean, digits)}\u00a0<span class="lead">±\u00a0${figure(margin, 2)}</span>`;
 }
 
 /** The columns of lifetimes, all divided by `per`. A mean is followed by half the width of its confidence interval. */
