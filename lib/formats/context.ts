@@ -1,4 +1,4 @@
-import type { Setting } from '../model/fields.js';
+import { SETTING_NAMES, type Setting } from '../model/fields.js';
 import { InputError } from '../model/input-error.js';
 import { LIMITS } from '../model/limits.js';
 import type { Entry, Problem } from '../model/problem.js';
@@ -89,13 +89,17 @@ export class Account {
   private readonly defaulted = { senseCost: 0, noSenseCost: 0, length: 0, radius: 0, order: 0 };
   private told = false;
 
-  constructor(private readonly context: ReadContext) {}
+  /** The fields for which there is a flag. */
+  readonly flags: readonly Setting[];
+
+  constructor(private readonly context: ReadContext) {
+    this.flags = SETTING_NAMES.filter((name) => context.defaults[name] !== undefined);
+  }
 
   /** The flag's value for a field that an instance leaves out. */
   flag(name: Setting): unknown {
-    const value = this.context.defaults[name];
-    if (value !== undefined) this.flagged.add(name);
-    return value;
+    this.flagged.add(name);
+    return this.context.defaults[name];
   }
 
   /** `given` is the instance as it was validated; `hasCosts` says that its sensors give their own senseCost. */
@@ -127,7 +131,9 @@ export class Account {
     const count = table === undefined ? valid : instances;
     const within = count > 1 || count < instances ? ` in ${counted(count, 'instance')}` : '';
     const rest = count < instances ? `, beside ${counted(invalid, 'invalid one')}` : '';
-    const flags = [...this.flagged].map((name) => `${name} ${shown(this.context.defaults[name])}`);
+    const flags = this.flags
+      .filter((name) => this.flagged.has(name))
+      .map((name) => `${name} ${shown(this.context.defaults[name])}`);
     const defaults = (Object.keys(DEFAULT_TEXTS) as (keyof typeof defaulted)[])
       .filter((name) => defaulted[name] > 0)
       .map(

@@ -135,6 +135,7 @@ export function readDegrees(typed: string, axis: 'lon' | 'lat'): number {
 /** A number with two readings is stored as it reads with a decimal point, beside the mark that it was typed with. */
 const TYPED_POINT = 1;
 const TYPED_COMMA = 2;
+const POWERS_OF_TEN = Array.from({ length: 15 }, (_, k) => Number(`1e${k}`));
 
 /** Reads a table's numbers. "1,200" and "1.200" wait until the whole file has shown which decimal mark it uses. */
 export class Decimals {
@@ -151,6 +152,8 @@ export class Decimals {
   read(cell: string | number): number {
     this.doubt = 0;
     if (typeof cell === 'number') return cell;
+    const plain = this.readPlain(cell);
+    if (plain >= 0) return plain;
     const text = cell.trim();
     const number = readNumber(text);
     if (typeof number !== 'number') {
@@ -162,6 +165,24 @@ export class Decimals {
       if (mark !== null) this.seen[mark] = true;
     }
     return number;
+  }
+
+  /** The fast path, for digits with at most one point; -1 for anything else. Up to 15 digits the quotient is exact. */
+  private readPlain(text: string): number {
+    const { length } = text;
+    let digits = 0;
+    let point = -1;
+    for (let i = 0; i < length; i++) {
+      const digit = text.charCodeAt(i) - 48;
+      if (digit >= 0 && digit <= 9) digits = 10 * digits + digit;
+      else if (digit === -2 && point < 0) point = i;
+      else return -1;
+    }
+    if (length < (point < 0 ? 1 : 2)) return -1;
+    const decimals = point < 0 ? 0 : length - point - 1;
+    if (decimals === 3 && point >= 1 && point <= 3 && text[0] !== '0') this.doubt = TYPED_POINT;
+    else if (point >= 0) this.seen.point = true;
+    return length > 15 ? Number(text) : digits / POWERS_OF_TEN[decimals];
   }
 
   /** Once every cell has been read: the value of what `read` gave as `number` and `doubt`. */

@@ -41,7 +41,7 @@ const HARMLESS = {
   radiusAbove: above('radius', (radius) => [[`radius: ${radius}`]]),
   wrapped: headed('x', 'Start\nposition'),
   unit: headed('battery', 'Battery (J)'),
-  robots: headed('id', 'Robot'),
+  named: headed('id', 'Sensor name'),
   temperature: extra('°C', 21),
   voltage: extra('Voltage (V)', 3.6),
   note: extra('note', 'old; "steel", bent'),

@@ -139,7 +139,7 @@ test.each(
     'a separator after every row': `${HEADER}\n${BODY.replaceAll('\n', ',\n')}`,
     'named rows in print': '      x  battery\nN1   20       90\nN2   65       72\nN3  180       85\n',
     "R's named rows": `"x" "battery"\n${BODY.replace(/N\d/g, '"$&"').replaceAll(',', ' ')}`,
-    'headings that only look like fields': `${HEADER},a (m/s²),Capacity (kg),Max range (km)\n${BODY.replaceAll('\n', ',1,2,3\n')}`,
+    'headings that only look like fields': `${HEADER},a (m/s²),Capacity (kg),Max range (km),Sensor power,Coverage\n${BODY.replaceAll('\n', ',1,2,3,4,wide\n')}`,
     'titles that only look like settings': `Range: 2023-2024\nCoverage: north half\n${CLEAN}`,
     'orient="columns"': `{${HEADER.map((name, k) => `"${name}":${inOrder(k)}`)}}`,
     'orient="split"': JSON.stringify({
@@ -226,9 +226,9 @@ test('another sheet is named, and stops nothing once its settings are given or w
   }
 });
 
-test('names of robots are ids only where they tell the sensors apart', async () => {
+test('names of rows are ids only where they tell the sensors apart', async () => {
   const ids = async (...names) =>
-    (await fleets(`instance,robot,x,battery\n${names.map((name) => `a,${name},1,1\n`).join('')}`))[0].sensors.map(
+    (await fleets(`,instance,x,battery\n${names.map((name) => `${name},a,1,1\n`).join('')}`))[0].sensors.map(
       ({ id }) => id,
     );
   expect(await ids('Ada', 'Bo')).toEqual(['Ada', 'Bo']);

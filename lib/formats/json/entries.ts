@@ -1,4 +1,4 @@
-import { MEASURES, type Measure, SENSOR_NAMES, SETTING_NAMES, SETTINGS } from '../../model/fields.js';
+import { MEASURES, type Measure, SENSOR_NAMES, SETTINGS } from '../../model/fields.js';
 import { atField, atSensor, InputError, SlicedList, type Where } from '../../model/input-error.js';
 import { LIMITS } from '../../model/limits.js';
 import type { Entry } from '../../model/problem.js';
@@ -8,7 +8,7 @@ import { peek } from '../bytes.js';
 import { Account, type Content, checkInstanceCount, type ReadContext, type Starts, supplyBarrier } from '../context.js';
 import type { BarrierFile } from '../geo/lines.js';
 import type { Rows } from '../table/rows.js';
-import { fromText, readDegrees, settleTyped } from '../values.js';
+import { fromText, readDegrees, readNumber, settleTyped } from '../values.js';
 import { parseRecord, syntaxFault, unsliced } from './parse.js';
 import { type JsonRecord, splitJson } from './split.js';
 
@@ -54,12 +54,14 @@ function tidyInstance(instance: Fields, where: Where, { context, account }: Batc
     if ('x' in sensors || 'lon' in sensors) instance.sensors = [sensors];
   }
   if (instance.barrier === null) instance.barrier = undefined;
-  for (const name of SETTING_NAMES) {
+  for (const name in instance) {
     const given = instance[name];
-    if (typeof given === 'number') continue;
-    let value = given === undefined ? given : plain(name, given, context, () => atField(where, name));
-    if (name !== 'length' || (instance.barrier ?? context.barrier) === undefined) value ??= account.flag(name);
-    if (value !== given) instance[name] = value;
+    if (typeof given === 'number' || given === undefined || !Object.hasOwn(SETTINGS, name)) continue;
+    instance[name] = plain(name, given, context, () => atField(where, name));
+  }
+  for (const name of account.flags) {
+    if (instance[name] !== undefined || (name === 'length' && (instance.barrier ?? context.barrier))) continue;
+    instance[name] = account.flag(name);
   }
   if (context.barrier !== undefined) supplyBarrier(instance, startsOf(instance), context);
 }
@@ -75,6 +77,9 @@ function entryOf(record: JsonRecord, position: number, batch: Batch): Entry {
     onExtra: (name) => context.notice(`Ignored the field ${shown(name)}.`),
     tidySensor: (sensor, index) => {
       for (const name of SENSOR_NAMES) {
+        // What validation ignores is not worth an error.
+        const isIdle = name === 'capacity' || (name === 'y' && instance.barrier === undefined);
+        if (isIdle && typeof sensor[name] === 'string' && typeof readNumber(sensor[name].trim()) !== 'number') continue;
         if (name in sensor) sensor[name] = plain(name, sensor[name], context, () => atSensor(where, index, name));
       }
       hasCosts ||= sensor.senseCost !== undefined;

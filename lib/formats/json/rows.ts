@@ -31,14 +31,22 @@ async function* batched(items: Iterable<unknown>): Items {
 }
 
 const STRING_OR_LONG_INTEGER = /"[^"\\]*(?:\\.[^"\\]*)*"|(?<![\w.+-])-?\d{16,}(?![\w.])/g;
-const LONG_INTEGER = /[\s:,[]-?\d{16}/;
 const quoted = (text: string): string =>
   text.replace(STRING_OR_LONG_INTEGER, (token) => (token[0] === '"' ? token : `"${token}"`));
+
+function mayBeRounded(value: unknown): boolean {
+  if (typeof value !== 'object') return typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
+  for (const key in value) if (mayBeRounded((value as Fields)[key])) return true;
+  return false;
+}
 
 /** A record's value. Whole numbers too long for a double, such as a SIM's, become text and so keep their digits. */
 function exactly(record: JsonRecord): unknown {
   if (record.endsList) throw new InputError(syntaxFault(record));
-  if (record.lists.length === 0 && !LONG_INTEGER.test(record.text)) return parseRecord(record);
+  if (record.lists.length === 0) {
+    const value = parseRecord(record);
+    if (!mayBeRounded(value)) return value;
+  }
   const lists = record.lists.map((list) => ({
     ...list,
     slices: list.slices.map((slice) => ({ ...slice, text: quoted(slice.text) })),

@@ -1,4 +1,6 @@
 import { InputError } from '../../model/input-error.js';
+import { LIMITS } from '../../model/limits.js';
+import { grouped } from '../../model/text.js';
 import { LINE_LOOKAHEAD, SHAPE_LIMITS } from '../context.js';
 
 /** Text, and where in the file it starts. */
@@ -219,7 +221,8 @@ class Splitter {
     if (record.text.length <= SHAPE_LIMITS.recordLength) return;
     throw new InputError(
       `line ${record.line}: apart from its lists, this value is larger than the limit of ` +
-        `${SHAPE_LIMITS.recordLength / 2 ** 20} MiB. Look for a bracket or a quote that is never closed.`,
+        `${SHAPE_LIMITS.recordLength / 2 ** 20} MiB. Look for a bracket or a quote that is never closed, or a barrier ` +
+        `with far more than the limit of ${grouped(LIMITS.barrierVertices)} vertices.`,
     );
   }
 

@@ -82,6 +82,8 @@ function byPosition(tokens: readonly Token[], headings: readonly Token[]): strin
 
 /** Splits a line under `headings`. `named` lines start with a row's number or name that has no heading. */
 export function alignedRow(text: string, line: number, headings: readonly Token[], named: boolean): Row {
+  const words = named || /^ | $| {2}|["{\t]/.test(text) ? [] : text.split(' ', SHAPE_LIMITS.columns);
+  if (words.length === headings.length) return { line, cells: words };
   if (!named) return cellsUnder(text, line, headings, false);
   const row = cellsUnder(text, line, headings, true);
   row.cells.unshift(tokensOf(text)[0]?.text ?? '');

@@ -34,7 +34,7 @@ async function* wholeLines(text: AsyncIterable<string>): AsyncGenerator<Lines> {
     if (end > 0) {
       yield { text: held + piece.slice(0, end), line };
       held = '';
-      for (let i = 0; i < end; i++) if (piece.charCodeAt(i) === 10) line++;
+      for (let i = piece.indexOf('\n'); i >= 0; i = piece.indexOf('\n', i + 1)) line++;
     }
     held += piece.slice(end);
     if (held.length > SHAPE_LIMITS.recordLength) {
@@ -124,13 +124,25 @@ async function quotedReader(
   };
 }
 
+/** As `split` gives them, which takes longer over short lines. */
+function plainCells(text: string, delimiter: string): string[] {
+  const cells: string[] = [];
+  for (let start = 0; start <= text.length && cells.length < SHAPE_LIMITS.columns; ) {
+    let end = text.indexOf(delimiter, start);
+    if (end < 0) end = text.length;
+    cells.push(text.slice(start, end));
+    start = end + 1;
+  }
+  return cells;
+}
+
 /** The rows of delimited text. Until the first quote a plain split does, and is several times as fast. */
 async function* csvRows(pieces: AsyncIterable<Lines>, delimiter: string, width: number): AsyncGenerator<Row[]> {
   let quoted: Awaited<ReturnType<typeof quotedReader>> | null = null;
   for await (const piece of pieces) {
     if (quoted === null && piece.text.includes('"')) quoted = await quotedReader(delimiter, piece.line, width);
     if (quoted !== null) yield await quoted(piece.text);
-    else yield splitLines(piece, (text, line) => ({ line, cells: text.split(delimiter, SHAPE_LIMITS.columns) }));
+    else yield splitLines(piece, (text, line) => ({ line, cells: plainCells(text, delimiter) }));
   }
   if (quoted !== null) yield await quoted(null);
 }

@@ -258,7 +258,9 @@ export class Gatherer {
       return;
     }
     const isKnown = cell === undefined || cell === '' || (group.varies & (1 << k) && /^\d/.test(cell as string));
-    const value = isKnown ? cell : gist(field, cell, 'point');
+    const isFirstNumber =
+      !isKnown && first === undefined && field !== 'order' && !Number.isNaN(this.decimals.read(cell));
+    const value = isKnown || isFirstNumber ? cell : gist(field, cell, 'point');
     if (value === undefined || value === '' || cell === undefined) {
       if (measure < 0) return;
       stored.codes[measure] = BLANK;

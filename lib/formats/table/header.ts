@@ -1,8 +1,10 @@
 // Finds a table's header, and matches its headings to fields.
 import { FIELDS, fold, lookalike, MEASURE_NAMES, MEASURES, recognise } from '../../model/fields.js';
 import { InputError } from '../../model/input-error.js';
+import { LIMITS } from '../../model/limits.js';
 import { shown } from '../../model/text.js';
 import type { ReadContext } from '../context.js';
+import { meansBlank } from '../values.js';
 import { type Cell, countsRows, isNumeric, listed, type Row, type Rows, type TableKind, textOf } from './rows.js';
 import { type ColumnName, partings, readUnit } from './units.js';
 
@@ -27,9 +29,15 @@ const LONGEST_HEADING = 100;
 /** What pandas, R and MATLAB call an index column once it has been through them. */
 const INDEX = /^(?:|#|unnamed: ?\d+|\.\.\.\d+|index|Row|X(?:\.\d+)?)$/;
 const isIndex = (heading: string): boolean => INDEX.test(heading.replace(/^Unnamed/, 'unnamed'));
-/** Headings that stand for the id only where no other does. */
+/** Headings that stand for the id on a site, where no other does. */
 export const THING =
   /^(?:robot|node|drone|device|vehicle|rover|uav|ugv|unit|asset|serial|label|tag)(?:id|name|no|number)?$/;
+
+const HINTS: Partial<Record<ColumnName, string>> = {
+  maxRadius: '. If it is the most that a radius may be, head it "maxRadius"',
+  sensePower: '. If it is the draw while sensing, head it "sensePower"',
+  coverage: ': that is one whole number for an instance, of the sensors that watch each point',
+};
 
 /** The field that a heading names, in any spelling and with or without a unit. */
 export function readHeading(typed: string): (Omit<Column, 'index'> & { field: FieldName }) | null {
@@ -165,18 +173,31 @@ class HeaderReader {
     return true;
   }
 
+  /** A robot's "max range" may be how far it drives, its "sensor power" a radio's, and its "coverage" its range. */
+  private isDoubtful({ field, heading, index }: Column, all: readonly Column[]): boolean {
+    const has = (name: ColumnName): boolean => all.some((other) => other.field === name);
+    const isSite = this.context.barrier !== undefined;
+    const draws = all.some((other) => other.field === 'sensePower' && !/^sensorpower/.test(fold(other.heading)));
+    if (/^max(?:imum)?range/.test(fold(heading))) return has('radius') || !(isSite || draws);
+    if (/^sensorpower/.test(fold(heading))) return !isSite;
+    if (field !== 'coverage' || isSite) return false;
+    const values = new Set(
+      this.cellsOf(index)
+        .filter((cell) => !meansBlank(cell))
+        .map((cell) => Number(cell.replace(',', '.'))),
+    );
+    const isCount = [...values].every(
+      (value) => Number.isInteger(value) && (values.size === 1 || value <= LIMITS.coverage),
+    );
+    return !isCount || (values.size > 1 && !has('instance'));
+  }
+
   /** A unit can show that a heading means something else: "a (m/s²)", "Capacity (kg)", "Battery (V)". */
   private fits(column: Column, all: readonly Column[]): boolean {
     const { field, heading, rank } = column;
     const { misfit, volts } = readUnit(field, column.unit);
     const rival = all.find((other) => other.field === field && other !== column);
-    // A robot's "max range" may be how far it drives.
-    if (field === 'maxRadius' && /^max(?:imum)?range/.test(fold(heading))) {
-      const isSite = this.context.barrier !== undefined || all.some((other) => other.field === 'sensePower');
-      if (!isSite || all.some((other) => other.field === 'radius')) {
-        return this.pass([column], '. If it is the most that a radius may be, head it "maxRadius"');
-      }
-    }
+    if (this.isDoubtful(column, all)) return this.pass([column], `, which need not mean ${field}${HINTS[field] ?? ''}`);
     if (!misfit) return true;
     if (volts && field === 'battery') {
       if (rival?.rank === 0) return false;
@@ -320,7 +341,11 @@ class HeaderReader {
     const namesRows = (index: number): boolean =>
       headings.slice(0, index + 1).every(isIndex) && !this.cellsOf(index).filter(Boolean).slice(0, 2).every(isNumeric);
     const candidates = extras.slice(0, 100).filter(couldBeIds);
-    spare('id', candidates.find((index) => THING.test(fold(headings[index]))) ?? candidates.find(namesRows));
+    spare(
+      'id',
+      candidates.find((index) => this.context.barrier && THING.test(fold(headings[index]))) ??
+        candidates.find(namesRows),
+    );
   }
 }
 

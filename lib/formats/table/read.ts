@@ -11,9 +11,9 @@ import { fromText } from '../values.js';
 import { BLANK, Gatherer, type Group, type Track } from './gather.js';
 import { type Columns, readHeader } from './header.js';
 import { checkOtherSheets, type Preset, readMargins } from './margins.js';
-import { isFurniture, listed, type Rows } from './rows.js';
+import { type Cell, isFurniture, listed, type Rows } from './rows.js';
 import { Sieve } from './sieve.js';
-import { type ColumnName, type Compound, Conversion, scaled } from './units.js';
+import { type ColumnName, Conversion, type Labelled, scaled } from './units.js';
 
 const SLICE_ROWS = 4096;
 type Fields = Record<string, unknown>;
@@ -45,6 +45,12 @@ class TableReader {
   private readonly account: Account;
   private readonly presets: Map<ColumnName, Preset>;
   private readonly globe: boolean;
+  /** The settings that a column, a line above the header or a flag gives, each with its place among the columns'. */
+  private readonly given: [Setting, number][];
+  /** Instances often repeat a cell. */
+  private readonly lastValues = new Map<Labelled, { cell: Cell; alpha: unknown; value: unknown }>();
+  /** The layout of the sensors of any instance whose costs do not vary. */
+  private usualLayout: Layout | undefined;
   /** Whether a column that may hold the ids was found to. */
   private usedIds = false;
 
@@ -60,9 +66,16 @@ class TableReader {
     this.presets = new Map(presets.map((preset) => [preset.source.field, preset]));
     this.globe = columns.has('lon');
     this.account = new Account(context);
+    this.given = ALPHA_FIRST.filter((field) => this.has(field) || defaults[field] !== undefined).map((field) => [
+      field,
+      gatherer.settings.findIndex((track) => track.field === field),
+    ]);
     if (defaults.sheet === undefined) {
       const moot: ColumnName[] = context.barrier === undefined ? [] : ['length', 'order'];
-      checkOtherSheets(table, (field) => this.has(field) || field in defaults || moot.includes(field));
+      checkOtherSheets(
+        table,
+        (field) => this.has(field) || defaults[field as Setting] !== undefined || moot.includes(field),
+      );
     }
     for (const { source, cell } of presets) if (source.field !== 'order') gatherer.decimals.read(cell);
     const tracks = [...new Set([...gatherer.measures, ...gatherer.settings])];
@@ -111,16 +124,23 @@ class TableReader {
     }
   }
 
-  /** A setting's value in the instance's units, and the unit that it was in. */
-  private valueOf({ source, cell, line }: Preset, alpha: unknown): [unknown, Compound] {
+  /** A setting's value in the instance's units. */
+  private valueOf({ source, cell, line }: Preset, alpha: unknown): unknown {
+    const last = this.lastValues.get(source);
+    if (last?.cell === cell && last.alpha === alpha) return last.value;
     const { field, units } = source;
     const split = typeof cell === 'string' && units.length > 1 ? source.split(cell.trim()) : null;
     const subject = (): string => `${this.table.place(line)}: ${field}`;
     const { settle } = this.gatherer.decimals;
-    const value = typeof cell === 'string' ? fromText(field, split?.number ?? cell, settle, subject) : cell;
-    const unit = units[split?.code ?? 0];
-    if (typeof value !== 'number') return [value, unit];
-    return [scaled(value, this.conversion.factor(field, unit, typeof alpha === 'number' ? alpha : 1)), unit];
+    let value = typeof cell === 'string' ? fromText(field, split?.number ?? cell, settle, subject) : cell;
+    if (typeof value === 'number') {
+      value = scaled(
+        value,
+        this.conversion.factor(field, units[split?.code ?? 0], typeof alpha === 'number' ? alpha : 1),
+      );
+    }
+    this.lastValues.set(source, { cell, alpha, value });
+    return value;
   }
 
   private sourceOf(group: Group, k: number): Preset | undefined {
@@ -129,38 +149,32 @@ class TableReader {
     return { source: this.gatherer.settings[k].source, cell, line: group.settingLines?.[k] ?? group.line };
   }
 
-  /** The instance's own fields, each with where it came from. A cost that differs between rows is not among them. */
-  private settingsOf(group: Group, instance: Fields): Map<ColumnName, Preset> {
-    const { context, table } = this;
-    const sources = new Map(this.presets);
-    for (const [k, { field }] of this.gatherer.settings.entries()) {
-      const source = this.sourceOf(group, k);
-      if (source === undefined || group.varies & (1 << k)) continue;
-      const isSparse = group.blanks & (1 << k) && (source.line !== group.line || group.repeats & (1 << k));
-      if (isSparse || (group.blanks & (1 << k) && (field in context.defaults || sources.has(field)))) {
-        context.notice(
-          `Took ${field} from ${table.place(source.line)} for the rows where it is blank too, since its column has ` +
-            'no other value. If those sensors differ, fill them in.',
-        );
-      }
-      sources.set(field, source);
-    }
-    if (this.globe) sources.delete('length');
-    for (const field of ALPHA_FIRST) {
-      const source = sources.get(field);
-      const value = source && this.valueOf(source, instance.alpha)[0];
-      if (value !== undefined) instance[field] = value;
-      else if (context.defaults[field] === undefined || (field === 'length' && context.barrier)) continue;
-      else if (this.isOnEveryRow(group, field)) instance[field] = context.defaults[field];
-      else instance[field] = this.account.flag(field);
-    }
-    return sources;
+  /** Where an instance's field comes from. A cost that differs between its rows is not the instance's. */
+  private originOf(group: Group, field: Setting, k: number): Preset | undefined {
+    if (field === 'length' && this.globe) return undefined;
+    return (k < 0 || group.varies & (1 << k) ? undefined : this.sourceOf(group, k)) ?? this.presets.get(field);
   }
 
-  private isOnEveryRow({ varies, blanks }: Group, field: Setting): boolean {
-    return (
-      varies !== 0 && this.gatherer.settings.some((track, k) => track.field === field && varies & ~blanks & (1 << k))
-    );
+  private addSettings(group: Group, instance: Fields): void {
+    const { context } = this;
+    for (const [field, k] of this.given) {
+      const source = this.originOf(group, field, k);
+      const value = source && this.valueOf(source, instance.alpha);
+      const flag = field === 'length' && context.barrier ? undefined : context.defaults[field];
+      if (value !== undefined) instance[field] = value;
+      else if (flag !== undefined) {
+        const isOnEveryRow = k >= 0 && group.varies & ~group.blanks & (1 << k);
+        instance[field] = isOnEveryRow ? flag : this.account.flag(field);
+      }
+      if (k < 0 || !(group.blanks & ~group.varies & (1 << k)) || group.settings[k] === undefined) continue;
+      // A value on the first row alone is the usual way to give the instance's.
+      if (source?.line === group.line && !(group.repeats & (1 << k)) && flag === undefined && !this.presets.has(field))
+        continue;
+      context.notice(
+        `Took ${field} from ${this.table.place(source?.line ?? group.line)} for the rows where it is blank too, since ` +
+          'its column has no other value. If those sensors differ, fill them in.',
+      );
+    }
   }
 
   /** Whether the rows' ids are used. Those of a tentative column must all be there and differ, and fit a listed order. */
@@ -176,14 +190,13 @@ class TableReader {
     return isUsed;
   }
 
-  private *sensorSlices(group: Group, instance: Fields): Generator<unknown[]> {
-    const { gatherer, conversion, table } = this;
-    const { store, decimals } = gatherer;
+  private layoutOf(group: Group, instance: Fields): Layout {
+    const { gatherer, conversion } = this;
     const alpha = typeof instance.alpha === 'number' ? instance.alpha : 1;
     const tracks = gatherer.measures.flatMap(({ field, source, setting }, k) => {
       if (!this.columns.has(field) || (setting >= 0 && !(group.varies & (1 << setting)))) return [];
       // Rows that repeat the instance's first cell are stored without a number.
-      const usual = setting < 0 ? undefined : this.valueOf(this.sourceOf(group, setting) as Preset, alpha)[0];
+      const usual = setting < 0 ? undefined : this.valueOf(this.sourceOf(group, setting) as Preset, alpha);
       const turns =
         field === 'battery' || field === 'capacity' ? source.units.map((unit) => conversion.turns(unit)) : [];
       const factors = source.units.map((unit, u) => (turns[u] === 'share' ? 1 : conversion.factor(field, unit, alpha)));
@@ -192,10 +205,19 @@ class TableReader {
     const constants = (['radius', 'capacity', 'voltage'] as const).flatMap((field) => {
       const preset = this.presets.get(field);
       if (preset === undefined || (field === 'capacity' && !conversion.keepsCapacity)) return [];
-      const [value, unit] = this.valueOf(preset, alpha);
-      return field === 'voltage' && !conversion.needsVoltage ? [] : { field, value, turn: conversion.turns(unit) };
+      if (field === 'voltage' && !conversion.needsVoltage) return [];
+      return { field, value: this.valueOf(preset, alpha), turn: conversion.turns(preset.source.units.at(-1) ?? {}) };
     });
     const isPlain = constants.length === 0 && group.varies === 0 && !tracks.some(({ turns }) => turns.some(Boolean));
+    return { tracks, constants, isPlain };
+  }
+
+  private *sensorSlices(group: Group, instance: Fields): Generator<unknown[]> {
+    const { conversion, table } = this;
+    const { store, decimals } = this.gatherer;
+    const layout = (group.varies === 0 && this.usualLayout) || this.layoutOf(group, instance);
+    if (group.varies === 0) this.usualLayout = layout;
+    const { tracks, constants, isPlain } = layout;
     const hasIds = this.hasIds(group, instance.order);
     const turned: Turned = {};
     let slice: unknown[] = [];
@@ -292,11 +314,14 @@ class TableReader {
     if (group.fault !== undefined) return { id, problem: null, error: group.fault };
     const { gatherer, context, conversion, globe } = this;
     const { place } = this.table;
-    const sources = this.settingsOf(group, instance);
+    this.addSettings(group, instance);
     const where: Where = {
       place: place(group.line),
       notice: context.notice,
-      fieldPlace: (field) => place(sources.get(field as ColumnName)?.line ?? group.line),
+      fieldPlace: (name) => {
+        const [field, k] = this.given.find(([known]) => known === name) ?? [];
+        return place((field && this.originOf(group, field, k as number)?.line) ?? group.line);
+      },
       sensorPlace: (index) => {
         let line = 0;
         for (const row of gatherer.store.chain(group.first, index + 1)) line = row.line;
@@ -347,7 +372,17 @@ class TableReader {
 }
 
 /** For a row's battery and capacity, what they are still to be multiplied by. */
-type Turned = Partial<Record<ColumnName, 'share' | 'charge' | null>>;
+type Turned = Partial<Record<ColumnName, Turn>>;
+type Turn = ReturnType<Conversion['turns']>;
+
+/** How stored rows become sensors: the columns, with a factor and a turn for each unit, and what all rows share. */
+interface Layout {
+  tracks: { k: number; field: ColumnName; usual: unknown; factors: number[]; turns: Turn[] }[];
+  constants: { field: ColumnName; value: unknown; turn: Turn }[];
+  /** A row needs no more than its numbers copied. */
+  isPlain: boolean;
+}
+
 const withoutVoltage = ({ voltage, ...sensor }: Fields): Fields => sensor;
 /** The unit of a senseCost has a length to the power of alpha. */
 const ALPHA_FIRST: readonly Setting[] = ['alpha', ...SETTING_NAMES.filter((name) => name !== 'alpha')];

@@ -1,4 +1,6 @@
+import { pipeline } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';
+import { createInflateRaw } from 'node:zlib';
 import { Parser } from 'saxen';
 import yauzl from 'yauzl';
 import { InputError } from '../../model/input-error.js';
@@ -13,6 +15,7 @@ export interface XmlHandlers {
   text?: (text: string) => void;
 }
 
+const DEFLATE = 8;
 const MOST_PARTS = 10_000;
 /** Excel holds at most 32,767 characters in a cell. */
 export const LONGEST_CELL = 1024 * 1024;
@@ -99,7 +102,17 @@ export class Archive {
     const entry = this.parts.get(path.toLowerCase());
     if (entry === undefined) throw damaged(`${path} is missing`);
     try {
-      yield* await this.zip.openReadStreamPromise(entry);
+      if (entry.compressionMethod !== DEFLATE || entry.isEncrypted())
+        return yield* await this.zip.openReadStreamPromise(entry);
+      // yauzl inflates in small pieces, and handing each over costs more than inflating it.
+      const packed = await this.zip.openReadStreamPromise(entry, { decodeFileData: false });
+      let size = 0;
+      for await (const chunk of pipeline(packed, createInflateRaw({ chunkSize: 128 * 1024 }), () => {})) {
+        size += chunk.length;
+        if (size > entry.uncompressedSize) throw new Error(`too many bytes in ${path}`);
+        yield chunk;
+      }
+      if (size < entry.uncompressedSize) throw new Error(`too few bytes in ${path}`);
     } catch (error) {
       throw damaged(error);
     }

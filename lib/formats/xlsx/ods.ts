@@ -140,7 +140,8 @@ export async function odsSheets(archive: Archive): Promise<Sheet[]> {
   return outlines.map(({ merges, ...outline }, index) => ({
     ...outline,
     head: async () => heads[index] ?? [],
-    blocks: async () => ({ merges, totals: [] }),
+    merges: async () => merges,
+    totals: async () => [],
     async *rows() {
       for await (const some of runs(archive, [])) {
         let batch: Row[] = [];

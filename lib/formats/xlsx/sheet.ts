@@ -21,8 +21,10 @@ export interface Sheet {
   /** The first rows that are not blank, among which a header may be. */
   head(): Promise<Row[]>;
   rows(): AsyncIterable<Row[]>;
-  /** The merged cells that span several rows, and the rows of totals that tables declare. */
-  blocks(): Promise<{ merges: Block[]; totals: Block[] }>;
+  /** The merged cells that span several rows. Finding them may take a pass over the sheet. */
+  merges(): Promise<Block[]>;
+  /** The rows of totals that tables declare. */
+  totals(): Promise<Block[]>;
 }
 
 /** What a number format says about a number: that it is a date, has a unit, or is padded with zeros to so many digits. */

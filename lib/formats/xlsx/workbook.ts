@@ -83,7 +83,8 @@ async function xlsxSheets(archive: Archive): Promise<Sheet[]> {
         return head.slice(0, SHAPE_LIMITS.headRows);
       },
       rows: () => sheetRows(archive, path, shared),
-      blocks: async () => ({ merges: await readMerges(archive, path), totals: await declaredTotals(archive, path) }),
+      merges: () => readMerges(archive, path),
+      totals: () => declaredTotals(archive, path),
     };
   });
 }
@@ -142,16 +143,16 @@ function unmerging(merges: Block[]): (row: Row) => void {
 /** The rows below the header. Whether hidden ones belong to the table only the user can say. */
 async function* bodyOf(
   sheet: Sheet,
-  { merges, totals }: Awaited<ReturnType<Sheet['blocks']>>,
   { header, place }: Pick<Rows, 'header' | 'place'>,
   { defaults: { hidden }, notice }: ReadContext,
 ): AsyncGenerator<Row[]> {
-  const unmerge = unmerging(merges.filter(({ top }) => top > header.line));
+  const totals = await sheet.totals();
+  let unmerge: ((row: Row) => void) | undefined;
+  let last: Row | undefined;
   const hiddenRows: Row[] = [];
   let count = 0;
   const isKept = (row: Row): boolean => {
-    if (row.line <= header.line) return false;
-    if (merges.length > 0) unmerge(row);
+    unmerge?.(row);
     for (const { top, left, right } of totals) {
       if (top === row.line) row.sums = Array.from({ length: right - left + 1 }, (_, k) => left + k);
     }
@@ -165,7 +166,17 @@ async function* bodyOf(
     if (++count <= 10) hiddenRows.push(row);
     return hidden === 'read';
   };
-  for await (const rows of sheet.rows()) yield rows.filter(isKept);
+  const headed = [...header.cells.keys()].filter((column) => header.cells[column] !== '');
+  for await (const some of sheet.rows()) {
+    const rows = some.filter(({ line }) => line > header.line);
+    // Only a row with an empty cell can be part of a merged one.
+    if (unmerge === undefined && rows.some(({ cells }) => headed.some((column) => cells[column] === undefined))) {
+      unmerge = unmerging((await sheet.merges()).filter(({ top }) => top > header.line));
+      if (last !== undefined) unmerge(last);
+    }
+    last = rows.at(-1) ?? last;
+    yield rows.filter(isKept);
+  }
   if (count > 0) notice(`${hidden === 'read' ? 'Used' : 'Ignored'} the hidden ${mention(hiddenRows, count, place)}.`);
 }
 
@@ -182,10 +193,10 @@ export async function workbookRows(archive: Archive, context: ReadContext, kind:
     const rest = others.length > 0 ? `, and ignored the sheet${others.length > 1 ? 's' : ''} ${names(others)}` : '';
     context.notice(`Read the sheet ${shown(sheet.name)}${isOds ? ' of an OpenDocument (.ods) workbook' : ''}${rest}.`);
   }
-  const blocks = await sheet.blocks();
   const above = head.slice(0, index);
   const header = { line: head[index].line, cells: Array.from(head[index].cells, (cell) => cell ?? '') };
-  for (const { top, bottom, left } of blocks.merges) {
+  const hasGaps = header.cells.includes('') || above.some(({ cells }) => cells.length > header.cells.length);
+  for (const { top, bottom, left } of above.length > 0 && hasGaps ? await sheet.merges() : []) {
     const upper = top < header.line && bottom >= header.line && above.find(({ line }) => line === top);
     if (!upper || upper.cells[left] === undefined) continue;
     header.cells[left] = upper.cells[left];
@@ -195,7 +206,7 @@ export async function workbookRows(archive: Archive, context: ReadContext, kind:
   return {
     above: above.filter(({ cells }) => cells.some((cell) => cell !== '')),
     header,
-    body: bodyOf(sheet, blocks, { header, place }, context),
+    body: bodyOf(sheet, { header, place }, context),
     place,
     continental: false,
     gridded: true,
