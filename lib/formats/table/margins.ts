@@ -203,7 +203,7 @@ export function readMargins(
   for (const line of new Set([...byField.values()].map((preset) => preset.line))) {
     const took = presets.filter((preset) => preset.line === line);
     const values = took.map(({ source, cell }) => `${source.field} ${isNumeric(cell) ? textOf(cell) : shown(cell)}`);
-    notice(`Took ${values.join(', ')} from ${place(line)}, above the header.`);
+    notice(`Took ${values.join(', ')} from ${place(line)}${line > 0 ? ', above the header' : ''}.`);
   }
   return { headings, presets: [...byField.values()], taken };
 }
