@@ -3,7 +3,7 @@ import { sensorId } from '../model/problem.js';
 import type { Outcome } from '../model/result.js';
 import { counted, shown } from '../model/text.js';
 import { GAP } from './accuracy.js';
-import { total } from './geometry/fleet.js';
+import { radiusScale, total } from './geometry/fleet.js';
 import { overlaps, type Stretch } from './geometry/geometry.js';
 import { SiteGeometry } from './geometry/site.js';
 import type { Task } from './task.js';
@@ -70,10 +70,17 @@ export function generalGeometry({ geometry, problem }: Task): SiteGeometry {
 
 /** The stretches of the barrier that too few sensors can watch any part of, if they must last t. */
 export function unreached(task: Task, t: number): Stretch[] {
-  const { problem, method, geometry } = task;
+  const { problem, method, geometry, fleet } = task;
   const { length } = problem;
   const reaches: Stretch[] = [];
-  if (geometry instanceof SiteGeometry || method === 'static' || method === 'free-movement') {
+  if (fleet !== null && method === 'static') {
+    const { x, battery, draw, radius, batteryRoot } = fleet;
+    const scale = radiusScale(fleet, t);
+    for (let i = 0; i < x.length; i++) {
+      const r = radius === null ? batteryRoot[i] * scale : battery[i] >= t * draw[i] ? radius[i] : 0;
+      if (r > 0) reaches.push({ from: x[i] - r, to: x[i] + r });
+    }
+  } else if (geometry instanceof SiteGeometry || method === 'free-movement') {
     const spans = generalGeometry(task).spans(t);
     for (const stretch of spans.posts) reaches.push(stretch);
     for (let i = 0; i < problem.x.length; i++) reaches.push(...spans.reachOf(i));

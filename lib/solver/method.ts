@@ -4,7 +4,7 @@ import { hasRing } from './accuracy.js';
 import { Sides } from './geometry/barrier.js';
 
 /** Up to this many sensors, searching all orders takes milliseconds. */
-const FEW_SENSORS = 12;
+export const FEW_SENSORS = 12;
 
 function allEqual(values: Float64Array): boolean {
   for (let i = 1; i < values.length; i++) if (values[i] !== values[0]) return false;

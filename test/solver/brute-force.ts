@@ -1,6 +1,6 @@
 // An oracle that shares nothing with the solver: no closed forms, no pruning, only bisection and all subsets.
 
-function bisect(holds, good, bad) {
+export function bisect(holds, good, bad) {
   let [yes, no] = [good, bad];
   for (let step = 0; step < 52; step++) {
     const middle = (yes + no) / 2;
@@ -11,7 +11,7 @@ function bisect(holds, good, bad) {
 }
 
 /** Where a concave function peaks on [low, high], by golden section. */
-function peak(f, low, high) {
+export function peak(f, low, high) {
   let [a, b] = [low, high];
   for (let step = 0; step < 70; step++) {
     const cut = (b - a) * 0.381966;

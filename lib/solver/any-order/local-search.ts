@@ -1,9 +1,13 @@
+import { between } from '../accuracy.js';
 import type { Budget } from '../budget.js';
 import { Cover, depthOf, type Spans, type Stretch } from '../geometry/geometry.js';
 import type { Bounds } from '../narrow.js';
-import { completed, extendSteps, laidOut, offerOrder, type Subject } from './sequences.js';
+import { completed, extendSteps, laidOut, offer, offerOrder, type Subject } from './sequences.js';
 
 const LONGEST_MOVE = 64;
+/** How many moves are tried across a break, and how far on each side of it they reach. */
+const ACROSS_TRIES = 150;
+const ACROSS = 6;
 /** The first and last temperatures, in units of `lossScale`. */
 const HOT = 0.1;
 const COLD = 0.003;
@@ -17,6 +21,7 @@ class Sweeper {
   /** `ends[k]` is the prefix before the k-th sensor, up to date as far as `known`. */
   private readonly ends: Float64Array;
   private known = 0;
+  private readonly breaks: Set<number>;
   private readonly trial = new Uint32Array(LONGEST_MOVE + 1);
   private readonly trialEnds = new Float64Array(LONGEST_MOVE + 1);
 
@@ -26,6 +31,7 @@ class Sweeper {
     private readonly random: () => number,
   ) {
     this.ends = new Float64Array(order.length + 1).fill(spans.skip(0));
+    this.breaks = new Set(spans.breaks);
   }
 
   endBefore(k: number): number {
@@ -34,12 +40,25 @@ class Sweeper {
     return ends[k];
   }
 
-  /** Returns the steps that it took. A loss of about `temperature` may be accepted. */
-  attempt(k: number, temperature: number): number {
+  /** Tries a move from place k on, and many across it if the cover meets a break there. Returns the steps that it took. */
+  visit(k: number, temperature: number): number {
+    const { order, random, breaks } = this;
+    const longest = Math.min(LONGEST_MOVE, order.length - 1 - k);
+    let steps = 0;
+    for (let tries = 0; tries < 2; tries++)
+      steps += this.attempt(k, Math.floor((longest + 1) ** (random() ** 1.5)), temperature);
+    const meets = breaks.size > 0 && breaks.has(this.endBefore(k + 1)) && this.ends[k + 1] > this.ends[k];
+    for (let tries = 0; meets && tries < ACROSS_TRIES; tries++) {
+      const first = k - Math.floor(Math.min(k + 1, ACROSS) * random());
+      steps += this.attempt(first, k - first + Math.ceil(Math.min(longest, ACROSS) * random()), temperature);
+    }
+    return steps;
+  }
+
+  /** A loss of about `temperature` may be accepted. */
+  private attempt(k: number, span: number, temperature: number): number {
     const { order, trial, trialEnds, spans, random } = this;
-    const draw = 3 * random();
-    const kind = draw | 0;
-    const span = Math.floor((Math.min(LONGEST_MOVE, order.length - 1 - k) + 1) ** ((draw - kind) ** 1.5));
+    const kind = (3 * random()) | 0;
     const shift = kind === 0 ? -1 : kind === 1 ? 1 : 0;
     for (let j = 0; j <= span; j++) trial[j] = order[k + Math.max(0, Math.min(span, j + shift))];
     if (kind !== 1) trial[0] = order[k + span];
@@ -96,7 +115,7 @@ export function anneal(
     const heat = Math.max(0, budget.left / allowance - 0.1) / 0.9;
     const temperature = heat === 0 ? 0 : scale * COLD * (HOT / COLD) ** heat;
     for (let k = first; k < last && !budget.clock.expired; k++) {
-      budget.spend(sweeper.attempt(k, temperature) + sweeper.attempt(k, temperature));
+      budget.spend(sweeper.visit(k, temperature));
     }
     const end = sweeper.endBefore(judged);
     if (end > farthest) [best, farthest] = [sweeper.order.slice(), end];
@@ -157,9 +176,32 @@ function weakestPart(subject: Subject, bounds: Bounds): Stretch & { cause: numbe
 /** A budget is shared among this many stalls when each is a small part of the barrier. */
 const STALLS = 6;
 
+/** A budget is shared among this many aims, of which the first is so far up the bracket. */
+const GAPS_PART = 0.9;
+const AIMS = 6;
+const FIRST_AIM = 0.5;
+
+/**
+ * Where the barrier has breaks, at a post or at the end of a line, what overshoots a break is lost. An order fits the
+ * gaps between them only at the lifetime for which it was annealed, so the search aims above the best that it has.
+ */
+function fitGaps(subject: Subject, bounds: Bounds, random: () => number, budget: Budget): void {
+  const geometry = laidOut(subject, bounds);
+  let aim = FIRST_AIM;
+  for (let turn = 0; turn < AIMS && bounds.sequence !== undefined && budget.spend(30 * geometry.count); turn++) {
+    const t = between(bounds.lower, bounds.upper, aim);
+    const start = Uint32Array.from(completed(geometry.spans(bounds.lower), bounds.sequence));
+    const [order] = anneal(geometry.spans(t), start, [0, start.length - 1], random, budget.part(1 / (AIMS - turn)));
+    offer(subject, bounds, order, t);
+    if (bounds.lower < t) aim /= 2;
+  }
+}
+
 /** Local search on the best sequence: all of it, or its weakest part if sensors reach only so far. */
 export function searchLocally(subject: Subject, bounds: Bounds, random: () => number, budget: Budget): void {
   const n = subject.geometry.count;
+  if (laidOut(subject, bounds).spans(bounds.lower).breaks.length > 0)
+    fitGaps(subject, bounds, random, budget.part(GAPS_PART));
   for (let turn = 0; bounds.sequence !== undefined && budget.spend(30 * n); turn++) {
     const spans = laidOut(subject, bounds).spans(bounds.lower);
     const depth = Math.ceil(depthOf(spans));

@@ -191,11 +191,11 @@ export function decideOrders(
 ): Attempt {
   const geometry = laidOut(subject, bounds);
   const { sequence, layout } = bounds;
-  if (geometry.layout !== null && geometry.count <= SMALL_POOL) {
+  if (geometry.layout !== null && geometry.sensors <= SMALL_POOL) {
     return searchCuts(subject.geometry, t, (spans) => attempt(spans, {}, budget), budget);
   }
   // Deadlines guide the search well only if each sensor keeps to one stretch of its reach.
-  if (geometry.folded && geometry.count > SMALL_POOL && sequence !== undefined) {
+  if (geometry.folded && geometry.sensors > SMALL_POOL && sequence !== undefined) {
     const places = placesOf(geometry.spans(bounds.lower), sequence);
     const result = attempt(geometry.spans(t, places), { sequence }, budget.part(0.5));
     if (result.answer === 'yes') return { ...result, layout };
@@ -206,7 +206,7 @@ export function decideOrders(
   return result.answer === 'no' && spans.proves(result.stretch) ? result : { answer: 'undecided' };
 }
 
-/** How often a round probes for a better upper bound once the bracket has proved too hard to close. */
+/** How often a round probes in vain for a better upper bound once the bracket has proved too hard to close. */
 const UPPER_TRIES = 3;
 
 /** Decides t over all orders if the budget allows, and moves the bounds. Undecided moves nothing. */
@@ -247,9 +247,10 @@ export function probeLifetimes(
     if (step === 0) t = between(closing, bounds.upper, share);
     else if (blocked) t = between(Math.min(tooHard.to, bounds.upper), bounds.upper, 0.5);
     else if (step % 3 !== 0) t = between(closing, Math.min(tooHard.from, bounds.upper), 0.5);
-    if (blocked && tries++ === UPPER_TRIES) break;
+    if (blocked && tries === UPPER_TRIES) break;
     const result = probeOrders(subject, bounds, t, valuer, budget.part(t === closing ? 0.6 : 0.25));
     if (result.answer === 'undecided') {
+      if (blocked) tries++;
       tooHard = { from: Math.min(tooHard.from, t), to: Math.max(tooHard.to, t) };
     } else if (bounds.lower >= tooHard.from) tooHard = { from: Infinity, to: 0 };
   }

@@ -13,6 +13,7 @@ import { scaleOf, type Tuning, toPrices, tune } from './tuning/stages.js';
 /** How far up the bracket a stage works, and how cold the last one is. */
 const AIM = 0.6;
 const GAP_IN_TEMPERATURES = 16;
+const LARGE = 3000;
 
 /** Prices on their way, as plain JSON. */
 export interface Pricing {
@@ -85,8 +86,8 @@ export function prove(
 ): Proof | undefined {
   const { geometry, floor, alpha } = subject;
   const gap = gapOf(bounds);
-  const valuer = new Valuer(geometry, prices, Math.max(1e-6, Math.min(gap, error) / 200));
-  const lifetime = valuer.bound(Math.max(bounds.lower, floor), bounds.upper, alpha, Math.min(1e-2, gap / 50), clock);
+  const valuer = new Valuer(geometry, prices, Math.max(1e-6, Math.min(gap, error) / 100));
+  const lifetime = valuer.bound(Math.max(bounds.lower, floor), bounds.upper, alpha, Math.min(1e-2, gap / 30), clock);
   if (!(lifetime < bounds.upper)) return undefined;
   bounds.upper = Math.max(bounds.lower, lifetime);
   return { lifetime, prices };
@@ -111,13 +112,17 @@ export function price(subject: Subject, bounds: Bounds, start: Pricing, random: 
     const { tuning } = stage;
     const settled = tuning.sharpness < sharpest ? 0 : (found.pricing.settled ?? 0) + 1;
     found.pricing = { tuning, settled };
+    more = budget.left > 0 && settled < 2;
+    // Rounding and proving cost more than a stage, so a large fleet has them only once they are likely to pay.
+    const early = 2 ** -tuning.sharpness > gapOf(bounds) / 2;
+    if (more && early && geometry.count > LARGE) continue;
     offerSpread(subject, found.rounded, stage, t, random, clock);
     adopt(bounds, found.rounded);
     if (isClosed(subject, bounds)) break;
     const prices = toPrices(geometry, scale, tuning);
     found.proof = prove(subject, bounds, prices, GAP_IN_TEMPERATURES / 2 ** tuning.sharpness, clock) ?? found.proof;
     found.rounded.upper = bounds.upper;
-    more = budget.left > 0 && settled < 2;
+    more &&= budget.left > 0;
   }
   return found;
 }

@@ -25,18 +25,21 @@ function* windings(tracks: readonly Track[], lanes: number, line = 0): Generator
   }
 }
 
-/** For each piece of a layout, its cut lies up to `widths[p]` before the one in `layout`. */
+/** Cuts that are tried together: for each piece of the layout, those within its play. */
 interface Box {
   layout: Layout;
-  widths: number[];
-  /** A sequence that covered the box which this one was split from. */
-  sequence?: number[];
+  /** For each relaxation, a sequence that covered it in the box which this one was split from. */
+  sequences: number[][];
 }
+
+/** What it takes to set up the search of one box. */
+const BOX_STEPS = 4000;
 
 /**
  * Decides t over every cut, by branch and bound. Some sensor covers a ring's first vertex, so only cuts within one
- * sensor's size before it need trying. Every cover cut between u − d and u covers the stretch from u to u − d + L, so if
- * `search` finds that nothing covers that, all those cuts are ruled out at once.
+ * sensor's size before it need trying. All cuts within d of u are ruled out at once if `search` refutes either of two
+ * relaxations. A cover can be turned until it is cut at u, if each sensor may travel d for nothing and each post
+ * watches d further. And it covers the stretch from u + d to u − d + L as it stands.
  */
 export function searchCuts(geometry: Geometry, t: number, search: (spans: Spans) => Attempt, budget: Budget): Attempt {
   const { tracks, length } = geometry;
@@ -44,35 +47,42 @@ export function searchCuts(geometry: Geometry, t: number, search: (spans: Spans)
   const largest = plain.size.reduce((most, size) => Math.max(most, size), 0);
   const covers = (layout: Layout, sequence: number[]): boolean => geometry.laidOut(layout).passOf(sequence)(t).covered;
   let proven = plain.proves(NOWHERE);
+  const open: Box[] = [];
   for (const winding of windings(tracks, geometry.lanes)) {
-    const widths = winding.map(([line]) => (tracks[line].closed ? Math.min(largest, lengthOf(tracks[line])) : 0));
-    const open: Box[] = [{ layout: winding, widths }];
-    for (let box = open.pop(); box !== undefined; box = open.pop()) {
-      if (!budget.spend(1000 + 40 * geometry.count)) return { answer: 'undecided' };
-      const { layout, widths } = box;
-      const shares = widths.map((width, p) => width / lengthOf(tracks[layout[p][0]]));
-      let { sequence } = box;
-      if (shares.every((share) => share <= 0.5)) {
-        const relaxed = layout.map(([line, cut, turns], p) => [line, cut, turns - shares[p]]);
-        if (sequence === undefined || !covers(relaxed, sequence)) {
-          const result = search(geometry.laidOut(relaxed).spans(t));
-          if (result.answer === 'undecided') return result;
-          if (result.answer === 'no') continue;
-          sequence = result.sequence;
-        }
-        const middle = layout.map(([line, cut, turns], p) => [line, cut - widths[p] / 2, turns]);
-        if (covers(middle, sequence)) return { answer: 'yes', sequence, layout: middle };
-      }
-      const widest = shares.indexOf(Math.max(...shares));
-      if (widths[widest] < 1e-15 * length) {
-        proven = false;
-        continue;
-      }
-      const halves = widths.with(widest, widths[widest] / 2);
-      const [line, cut, turns] = layout[widest];
-      open.push({ layout: layout.with(widest, [line, cut - halves[widest], turns]), widths: halves, sequence });
-      open.push({ layout, widths: halves, sequence });
+    if (!budget.spend(100 * winding.length)) return { answer: 'undecided' };
+    const plays = tracks.map((track) => (track.closed ? Math.min(largest, lengthOf(track)) / 2 : 0));
+    open.push({ layout: winding.map(([line, , turns]) => [line, -plays[line], turns, plays[line]]), sequences: [] });
+  }
+  // The widest boxes come first, so that no plateau holds up the search for a yes elsewhere.
+  for (const box of open) {
+    const { layout } = box;
+    const shortened = layout.map(([line, cut, turns, play]) => [
+      line,
+      cut + play,
+      turns - (2 * play) / lengthOf(tracks[line]),
+    ]);
+    const exact = layout.map((piece) => piece.slice(0, 3));
+    const relaxations = shortened.every(([, , turns]) => turns >= 0.5) ? [layout, shortened] : [layout];
+    const sequences: number[][] = [];
+    for (const [k, relaxed] of relaxations.entries()) {
+      if (!budget.spend(BOX_STEPS + 200 * geometry.count)) return { answer: 'undecided' };
+      const inherited = box.sequences[k];
+      const result: Attempt =
+        inherited && covers(relaxed, inherited)
+          ? { answer: 'yes', sequence: inherited }
+          : search(geometry.laidOut(relaxed).spans(t));
+      if (result.answer === 'undecided') return result;
+      if (result.answer === 'no') break;
+      if (k === 0 && covers(exact, result.sequence)) return { ...result, layout: exact };
+      sequences.push(result.sequence);
     }
+    if (sequences.length < relaxations.length) continue;
+    const widest = layout.reduce((best, piece, p) => (piece[3] > layout[best][3] ? p : best), 0);
+    const [line, cut, turns, play] = layout[widest];
+    if (play < 1e-15 * length) proven = false;
+    else
+      for (const way of [1, -1])
+        open.push({ layout: layout.with(widest, [line, cut + (way * play) / 2, turns, play / 2]), sequences });
   }
   return proven ? { answer: 'no', stretch: { from: 0, to: length } } : { answer: 'undecided' };
 }

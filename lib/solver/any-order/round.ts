@@ -2,6 +2,7 @@
 import { seededRandom } from '../../model/random.js';
 import type { Bracket, Effort, Turn } from '../bracket.js';
 import { Budget, Clock, STEPS_PER_SECOND } from '../budget.js';
+import { FEW_SENSORS } from '../method.js';
 import { type Bounds, isClosed } from '../narrow.js';
 import type { Task } from '../task.js';
 import { improve, isCrowded, type Work } from './improve.js';
@@ -18,7 +19,7 @@ const SURELY_EXACT = 24;
 const NO_EFFORT: Effort = { seconds: 0, idleSteps: 0, mark: null, ended: false };
 
 /** After two rounds of heuristics, a small instance gets one long exact search rather than ever longer restarts. */
-const searchesExactly = (task: Task, round: number): boolean => task.geometry.count <= SURELY_EXACT && round >= 2;
+const searchesExactly = (task: Task, round: number): boolean => task.geometry.sensors <= SURELY_EXACT && round >= 2;
 
 /** What a round may spend. Rounds are counted from 0. */
 export function roundSteps(task: Task, round: number): number {
@@ -78,10 +79,11 @@ export function advance(task: Task, bracket: Bracket, turn: Turn): Bracket {
     if (probes) probe(geometry.variable ? 0.05 : 0.5);
     return finding(bounds, {}, clock, certified(proof));
   }
+  const exactly = searchesExactly(task, round) || (round === 0 && geometry.sensors <= FEW_SENSORS);
   const work: Work = {
     steps,
-    prices: index === 0 && (geometry.variable || geometry.folded || round > 1),
-    anneals: !searchesExactly(task, round),
+    prices: !exactly && index === 0 && (geometry.variable || geometry.folded || round > 1),
+    anneals: !exactly,
     firstProbe: index / count,
   };
   const { proof, ...progress } = improve(task, bounds, work, effort, random, clock);
@@ -112,7 +114,7 @@ export function mergeWitness(task: Task, bracket: Bracket, findings: Bracket[]):
 
 /** The share of the time limit that may pass, in counted work, without the gap shrinking by a twentieth. */
 function patience(task: Task, gap: number): number {
-  if (task.geometry.count <= SURELY_EXACT) return Infinity;
+  if (task.geometry.sensors <= SURELY_EXACT) return Infinity;
   return gap === Infinity ? 0.5 : gap > 1e-3 ? 0.25 : 0.1;
 }
 

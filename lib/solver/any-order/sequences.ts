@@ -170,12 +170,27 @@ export function inLanes(geometry: Geometry, t: number, onBarrier: Float64Array):
   const length = geometry.length / lanes;
   const covers = Array.from({ length: lanes }, (_, lane) => new Cover(spans, lane * length));
   const ends = covers.map(({ z }, lane) => z - lane * length);
-  for (const i of ascending(places.map((place, i) => place - spans.size[i] / 2))) {
-    const lane = ends.indexOf(Math.min(...ends));
+  const join = (i: number, lane: number): void => {
     const z = ends[lane] + lane * length;
     const next = ends[lane] < length ? spans.extend(i, z) : z;
-    ends[lane] = next > z ? next - lane * length : Math.max(ends[lane], places[i] + spans.size[i] / 2);
-    places[i] = Math.min(length, Math.max(0, places[i])) + lane * length;
+    const place = i < geometry.sensors ? places[i] : ends[lane] + spans.size[i] / 2;
+    ends[lane] = next > z ? next - lane * length : Math.max(ends[lane], place + spans.size[i] / 2);
+    places[i] = Math.min(length, Math.max(0, place)) + lane * length;
+  };
+  // A stretch that a post watches serves the first lane to get there.
+  const stretches = Array.from(places.keys()).filter((i) => i >= geometry.sensors && spans.size[i] > 0);
+  stretches.sort((one, other) => spans.left[other] - spans.left[one]);
+  for (const i of ascending(places.map((place, i) => place - spans.size[i] / 2))) {
+    if (i >= geometry.sensors || spans.size[i] === 0) continue;
+    let lane = ends.indexOf(Math.min(...ends));
+    for (let next = stretches.at(-1); next !== undefined; next = stretches.at(-1)) {
+      const start = spans.left[next];
+      const there = Math.min(...ends.filter((end) => end >= start));
+      if (there === Infinity || (there > ends[lane] && there > start + spans.size[next] / 4)) break;
+      join(stretches.pop() as number, ends.indexOf(there));
+      lane = ends.indexOf(Math.min(...ends));
+    }
+    join(i, lane);
   }
   return places;
 }
@@ -189,8 +204,9 @@ export function offerPlaces(
   clock: Clock,
 ): void {
   const { geometry } = subject;
-  offer(subject, bounds, ascending(places), bounds.lower || bounds.upper, layout);
+  const better = offer(subject, bounds, ascending(places), bounds.lower || bounds.upper, layout);
   clock.count(20 * extendSteps(geometry) * geometry.count);
+  if (better && geometry.variable && geometry.count > 3000) return;
   tryGreedy(subject, bounds, greedyTolerance(bounds), clock, { priorities: places, places, layout });
   if (geometry.folded) tryGreedy(subject, bounds, greedyTolerance(bounds), clock, { places, layout });
 }

@@ -167,6 +167,7 @@ export interface Piece extends Track {
   shift: number;
   /** The most that a radius counts for. A sensor watches each point of a ring once, however often the piece goes round. */
   widest: number;
+  play: number;
 }
 
 /** Each line once for every lane, with each ring cut at its first vertex. */
@@ -176,16 +177,27 @@ export function plainLayout({ lines }: Sides, lanes: number): Layout {
 
 export function toPieces({ lines }: Sides, layout: Layout): Piece[] {
   let from = 0;
-  return layout.map(([index, cut, turns]) => {
+  return layout.map(([index, cut, turns, play = 0]) => {
     const line = lines[index];
     const length = line.to - line.from;
     const to = turns === 1 && from === line.from ? line.to : from + turns * length;
     const widest = turns > 1 ? length / 2 : Infinity;
-    const piece = { from, to, closed: line.ring && turns === 1, line, index, shift: line.from + cut - from, widest };
+    const piece = {
+      from,
+      to,
+      closed: line.ring && turns === 1,
+      line,
+      index,
+      shift: line.from + cut - from,
+      widest,
+      play,
+    };
     from = to;
     return piece;
   });
 }
+
+export const playOf = (pieces: Piece[]): number => pieces.reduce((most, { play }) => Math.max(most, play), 0);
 
 /** The pieces on a stretch of the axis, as an axis of their own. */
 export function trimPieces(pieces: Piece[], { from, to }: Stretch): Piece[] {

@@ -33,7 +33,10 @@ export interface Track extends Stretch {
   closed: boolean;
 }
 
-/** The lines in their order on the axis: each one's number, the place where it is cut, and how often it goes round. */
+/**
+ * The lines in their order on the axis: each one's number, the place where it is cut, and how often it goes round. A
+ * fourth number is play, which relaxes the problem so that it stands for every cut within that distance.
+ */
 export type Layout = number[][];
 
 /** What one pass found at a lifetime t. */
@@ -51,6 +54,8 @@ export interface Pass {
 /** A fleet and its barrier, which is laid out on the axis [0, length]. */
 export interface Geometry {
   readonly count: number;
+  /** So many rows come first and are sensors. Any others each stand for a stretch that a post watches. */
+  readonly sensors: number;
   readonly length: number;
   readonly lanes: number;
   /** The lines of the first lane. */
@@ -93,7 +98,9 @@ export interface Spans {
   readonly size: Float64Array;
   /** The stretches of the axis that need no more than the posts, from left to right. */
   readonly watched: readonly Stretch[];
-  /** The end of the prefix [0, z] once those are added. */
+  /** Where the prefix may land after it has overshot a line's end or a post's watch, short of the end of the axis. */
+  readonly breaks: readonly number[];
+  /** The end of the prefix [0, z] once the watched stretches are added. */
   skip(z: number): number;
   /** How much sensor i adds to the prefix [0, z], for z from its `left` (less rounding) up to its `turn`. */
   gain(i: number, z: number): number;

@@ -12,6 +12,7 @@ export class LineSpans implements Spans {
   readonly fleet: Fleet;
   readonly watched: Stretch[] = [];
   readonly posts: Stretch[] = [];
+  readonly breaks: number[] = [];
   readonly left: Float64Array;
   readonly right: Float64Array;
   readonly turn: Float64Array;
@@ -118,6 +119,7 @@ export class LineSpans implements Spans {
 /** The paper's straight barrier, with the sensors on it. */
 export class LineGeometry implements Geometry {
   readonly count: number;
+  readonly sensors: number;
   readonly length: number;
   readonly variable: boolean;
   readonly homes: Float64Array;
@@ -130,7 +132,7 @@ export class LineGeometry implements Geometry {
     readonly fleet: Fleet,
     private readonly origin = 0,
   ) {
-    this.count = fleet.x.length;
+    this.count = this.sensors = fleet.x.length;
     this.length = fleet.length;
     this.variable = fleet.radius === null;
     this.homes = fleet.x;

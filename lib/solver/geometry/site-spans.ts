@@ -1,6 +1,6 @@
 // What the sensors of a site can cover at one lifetime, on one layout of its barrier.
 import { Locator } from '../sorting.js';
-import type { BarrierLine, Piece, Sides } from './barrier.js';
+import { type BarrierLine, type Piece, playOf, type Sides } from './barrier.js';
 import { type Geometry, overlaps, type Spans, type Stretch } from './geometry.js';
 import { type MixedFleet, SiteReach } from './site-reach.js';
 
@@ -39,10 +39,11 @@ export function postArcs({ sides, posts, alpha }: Site, t: number): Arc[][] {
 }
 
 /** Where an arc lies on a piece: up to once for each turn, and once more if the cut splits it. */
-function onPiece(piece: Piece, arc: Stretch): Stretch[] {
-  const { line, shift } = piece;
+function onPiece(piece: Piece, exact: Stretch): Stretch[] {
+  const { line, shift, play } = piece;
+  const arc = { from: exact.from - play, to: exact.to + play };
   const period = line.to - line.from;
-  const turns = line.ring ? Math.floor((piece.from + shift - line.from) / period) : 0;
+  const turns = line.ring ? Math.floor((piece.from + shift - line.from) / period) - 1 : 0;
   const found: Stretch[] = [];
   for (let offset = turns * period - shift; arc.from + offset < piece.to; offset += line.ring ? period : Infinity) {
     const [from, to] = [Math.max(piece.from, arc.from + offset), Math.min(piece.to, arc.to + offset)];
@@ -82,7 +83,7 @@ export class SiteSpans implements Spans {
       if (fleet.moveCost[i] < Infinity) this.size[i] = 2 * this.reach.select(i).radiusAfter(fleet.away[i]);
       else if (fleet.slot[i] >= 0) {
         const arc = this.arcOf(i);
-        this.size[i] = arc === undefined ? 0 : arc.to - arc.from;
+        this.size[i] = arc === undefined ? 0 : arc.to - arc.from + 2 * playOf(pieces);
       }
     }
   }
@@ -104,6 +105,12 @@ export class SiteSpans implements Spans {
 
   get posts(): Stretch[] {
     return this.project(this.pieces.slice(0, this.geometry.tracks.length));
+  }
+
+  get breaks(): number[] {
+    const { pieces, geometry } = this;
+    const arcs = geometry.count > geometry.sensors ? this.project(pieces) : this.watched;
+    return [...arcs, ...pieces].map(({ to }) => to).filter((end) => end < geometry.length);
   }
 
   get left(): Float64Array {
@@ -206,8 +213,11 @@ export class SiteSpans implements Spans {
 
   private extendByArc(i: number, piece: Piece, z: number): number {
     const arc = this.arcOf(i) as Arc;
-    if (arc.line !== piece.line) return z;
-    return onPiece(piece, arc).find(({ from, to }) => from <= z + 2 * this.gap && to > z + 8 * this.gap)?.to ?? z;
+    const { line } = piece;
+    if (arc.line !== line) return z;
+    // A post that watches all of a ring serves one turn of it, wherever that begins.
+    if (line.ring && arc.to - arc.from >= line.to - line.from - this.gap) return z + (line.to - line.from);
+    return onPiece(piece, arc).findLast(({ from, to }) => from <= z + 2 * this.gap && to > z + 8 * this.gap)?.to ?? z;
   }
 
   gain(i: number, z: number): number {

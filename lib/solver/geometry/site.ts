@@ -2,7 +2,7 @@
 import type { Problem } from '../../model/problem.js';
 import type { Deployment } from '../../model/result.js';
 import { LARGEST, SMALLEST } from '../accuracy.js';
-import { type Piece, plainLayout, Sides, toPieces, trimPieces } from './barrier.js';
+import { type Piece, plainLayout, playOf, Sides, toPieces, trimPieces } from './barrier.js';
 import { gather } from './fleet.js';
 import type { Geometry, Layout, Pass, Stretch } from './geometry.js';
 import { type MixedFleet, raised, SiteReach, toMixedFleet } from './site-reach.js';
@@ -24,6 +24,7 @@ interface Turn {
 
 export class SiteGeometry implements Geometry {
   readonly count: number;
+  readonly sensors: number;
   readonly length: number;
   readonly tracks: Piece[];
   readonly variable: boolean;
@@ -57,6 +58,7 @@ export class SiteGeometry implements Geometry {
     readonly layout: Layout | null,
   ) {
     this.count = fleet.x.length;
+    this.sensors = lanes === 1 ? this.count : problem.x.length;
     this.length = pieces[pieces.length - 1].to;
     this.tracks = lanes === 1 ? pieces : pieces.slice(0, site.sides.lines.length);
     this.variable = fleet.senseCost.some((cost, i) => cost > 0 && fleet.moveCost[i] < Infinity);
@@ -83,7 +85,12 @@ export class SiteGeometry implements Geometry {
   }
 
   laidOut(layout: Layout): SiteGeometry {
-    return new SiteGeometry(this.problem, this.site, this.fleet, toPieces(this.site.sides, layout), this.lanes, layout);
+    const pieces = toPieces(this.site.sides, layout);
+    const play = playOf(pieces);
+    const { battery, moveCost } = this.fleet;
+    const topUp = (b: number, i: number): number => (b > 0 && moveCost[i] < Infinity ? b + moveCost[i] * play : b);
+    const fleet = play === 0 ? this.fleet : { ...this.fleet, battery: battery.map(topUp) };
+    return new SiteGeometry(this.problem, this.site, fleet, pieces, this.lanes, layout);
   }
 
   part(stretch: Stretch, sensors: ArrayLike<number>): SiteGeometry {

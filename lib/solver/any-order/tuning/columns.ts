@@ -44,6 +44,8 @@ class Candidates extends Columns {
   best = 0;
   /** The length on which the sensor can stand. */
   reach = 0;
+  /** For each track, where a line or a post's watch ends, and on which side of that there is something to cover. */
+  private readonly breaks: number[][][];
 
   constructor(
     private readonly spans: Spans,
@@ -51,6 +53,21 @@ class Candidates extends Columns {
     private readonly integral: Integral,
   ) {
     super();
+    const { posts } = spans;
+    this.breaks = mesh.tracks.map(({ from, to, closed }) => [
+      ...(closed
+        ? []
+        : [
+            [from, 1],
+            [to, -1],
+          ]),
+      ...posts
+        .filter((post) => post.from < to && post.to > from)
+        .flatMap((post) => [
+          [post.from, -1],
+          [post.to, 1],
+        ]),
+    ]);
   }
 
   /** Sensor i stands at each end of where it may, and on every knot between. */
@@ -80,16 +97,12 @@ class Candidates extends Columns {
     }
   }
 
-  /** The places in (from, to) at which the range ends with an open track. What it collects has a kink there. */
+  /** The places in (from, to) at which the range ends at a break. What it collects has a kink there. */
   private flushPlaces(i: number, track: number, from: number, to: number): number[] {
     const { spans } = this;
-    const line = this.mesh.tracks[track];
     const places: number[] = [];
-    if (line.closed || (from > line.from + spans.size[i] && to < line.to - spans.size[i])) return places;
-    for (const [end, way] of [
-      [line.from, 1],
-      [line.to, -1],
-    ]) {
+    for (const [end, way] of this.breaks[track]) {
+      if (end + spans.size[i] <= from || end - spans.size[i] >= to) continue;
       const beyond = (y: number): boolean => way * (y - end) > spans.radiusAt(i, track, y);
       let [low, high] = [Math.max(from, end - spans.size[i]), Math.min(to, end + spans.size[i])];
       if (low >= high || beyond(low) === beyond(high)) continue;

@@ -24,11 +24,19 @@ export class Mesh {
     this.locator = new Locator(knots);
   }
 
-  /** Cells of about this width, and at least two on each track. */
-  static even(tracks: readonly Track[], width: number): Mesh {
+  /** Cells of about this width, at least two on each track, and one no wider than `thin` at each of some steps. */
+  static even(tracks: readonly Track[], width: number, steps: number[], thin: number): Mesh {
     const knots = tracks.flatMap(({ from, to }) => {
-      const cells = Math.max(2, Math.ceil((to - from) / width));
-      return Array.from({ length: cells + 1 }, (_, k) => (k === cells ? to : from + ((to - from) * k) / cells));
+      const marks = [from];
+      for (const step of steps) {
+        if (step - thin > marks[marks.length - 1] && step + thin < to) marks.push(step - thin / 2, step + thin / 2);
+      }
+      marks.push(to);
+      const cut = marks.slice(1).flatMap((end, m) => {
+        const cells = Math.max(marks.length > 2 ? 1 : 2, Math.ceil((end - marks[m]) / width));
+        return Array.from({ length: cells }, (_, k) => marks[m] + ((end - marks[m]) * k) / cells);
+      });
+      return [...cut, to];
     });
     return new Mesh(tracks, Float64Array.from(knots));
   }
@@ -56,7 +64,7 @@ export class Mesh {
       const [before, after] = [slope(k) - slope(k - 1), slope(k + 1) - slope(k)];
       const bend = before * after > 0 ? Math.sign(after) * Math.min(Math.abs(before), Math.abs(after)) : 0;
       finer.push(knots[k] + widths[k] / 2);
-      values.push((logs[k] + logs[k + 1]) / 2 - (bend * widths[k]) / 8);
+      values.push((logs[k] + logs[k + 1]) / 2 - Math.max(-0.05, Math.min(0.05, (bend * widths[k]) / 8)));
     }
     return { mesh: new Mesh(this.tracks, Float64Array.from(finer)), logs: Float64Array.from(values) };
   }

@@ -13,6 +13,7 @@ const FIRST_SHARPNESS = 4;
 const LAST_SHARPNESS = 16;
 /** Columns are kept down to this many temperatures below the best, since the prices will move. */
 const COLUMN_MARGIN = 15;
+const THIN = 30;
 const FINEST = 4;
 const FEW = 1000;
 /** A stage ends after so many steps, or when the next would gain only this share of a temperature. */
@@ -66,7 +67,7 @@ function refine(geometry: Geometry, scale: Scale, mesh: Mesh, logs: Float64Array
   const { widths } = mesh;
   const w = pricesOf(mesh, logs);
   const rise = (k: number, width: number): number =>
-    widths[k] > 0 ? ((logs[k + 1] - logs[k]) * width) / widths[k] : Number.NaN;
+    widths[k] > width / 8 ? ((logs[k + 1] - logs[k]) * width) / widths[k] : Number.NaN;
   const finest = scale.size / Math.max(FINEST, Math.min(32, FEW / count));
   const errors = widths.map((width, k) => {
     if (width < 2 * finest) return 0;
@@ -96,9 +97,16 @@ export function tune(
     LAST_SHARPNESS,
     last === undefined ? FIRST_SHARPNESS : Math.min(sharpest, last.sharpness + 1),
   );
+  // Where a post's watch begins or ends, the price may jump.
+  const steps = spans.posts.flatMap(({ from, to }) => [from, to]).sort((one, other) => one - other);
   let mesh = last
     ? new Mesh(tracks, Float64Array.from(last.knots))
-    : Mesh.even(tracks, Math.min(length / lanes / 16, Math.max(scale.size / 2, scale.reach / 5)));
+    : Mesh.even(
+        tracks,
+        Math.min(length / lanes / 16, Math.max(scale.size / 2, scale.reach / 5)),
+        steps,
+        scale.size / THIN,
+      );
   let logs: Float64Array = last ? Float64Array.from(last.logs) : new Float64Array(mesh.knots.length);
   if (last) ({ mesh, logs } = refine(geometry, scale, mesh, logs, sharpness));
   const least = Math.exp(-COLUMN_MARGIN / 2 ** sharpness);

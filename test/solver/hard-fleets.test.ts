@@ -1,0 +1,132 @@
+// Fleets too large for an exact search. Every bound is put to the checker, which shares nothing with the solver.
+import { readFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { certificateFault } from '../../lib/model/proof/certificate.js';
+import { toEntry } from '../../lib/model/validate.js';
+import { conclude, mergeRound, openBracket, probe } from '../../lib/solver/search.js';
+import { solveProblem } from '../../lib/solver/solve.js';
+import { threePartition, threePartitionTarget } from '../../lib/sweeps/reductions.js';
+import { FAMILY_NAMES, hardFleet, PLANTED } from '../bench/solver/fleets.js';
+import { randomInstance } from './instances.js';
+import { solveInRounds, tickingClock } from './rounds.js';
+import { OPEN, randomSite } from './sites.js';
+
+/** A clock that moves with the counted work, so that a busy machine changes nothing. */
+const counted = () => ({ now: tickingClock(2) });
+
+function certified(instance, count = 1) {
+  const result = solveInRounds({ ...instance, certify: true }, count, counted());
+  expect(certificateFault(toEntry(instance).problem, result.certificate), instance.id).toBeNull();
+  expect(result.certificate.lifetime, instance.id).toBeGreaterThanOrEqual(result.upperBound * (1 - 1e-12));
+  return result;
+}
+
+describe('within a certified 2%', () => {
+  const expectClose = (instance) => {
+    const result = certified({ ...instance, tolerance: 0.01, timeLimit: 1 });
+    expect(result.certificate.lifetime, instance.id).toBeLessThan(1.02 * result.lifetime);
+    return result;
+  };
+
+  it.each(FAMILY_NAMES)('%s fleets, on a line and on a ring', (family) => {
+    for (const [k, shape] of ['line', 'ring'].entries()) {
+      const radii = ['variable', 'fixed'][(k + family.length) % 2];
+      const { upperBound } = expectClose(hardFleet({ family, shape, radii, sensors: 200, range: 3300, seed: 5 }));
+      if (family === 'planted') expect(upperBound).toBeGreaterThanOrEqual(PLANTED);
+    }
+  });
+
+  it('uneven batteries, where strong sensors tie distant stretches together', () => {
+    const instance = JSON.parse(readFileSync('test/fixtures/fleets/uneven.json', 'utf8'));
+    expect(certified({ ...instance, tolerance: 0.015 }).lifetime).toBeGreaterThan(401);
+  });
+
+  it('a ring that is watched twice over', () => {
+    expectClose(
+      hardFleet({ family: 'scatter', shape: 'ring', radii: 'variable', sensors: 150, range: 3300, coverage: 2 }),
+    );
+  });
+});
+
+it('the reduction from 3-Partition of 4, 4, 5, 5, 4, 4 reaches the lifetime that says yes', () => {
+  const options = { numbers: [4, 4, 5, 5, 4, 4], moveCost: 1, alpha: 2 };
+  const { lifetime } = solveProblem({ ...threePartition(options), tolerance: 0.002, timeLimit: 100 });
+  expect(lifetime).toBeGreaterThanOrEqual(threePartitionTarget(options) * (1 - 1e-9));
+});
+
+describe('a certificate', () => {
+  it('comes with every answer whose order is free, and the checker accepts it', () => {
+    const instances = Array.from({ length: 120 }, (_, seed) =>
+      seed % 2
+        ? randomInstance(seed, { order: 'free' })
+        : randomSite(seed, { shapes: [...OPEN, 'ring'], most: 5, tolerance: 1e-3 }),
+    );
+    const statuses = new Set(instances.map((instance) => certified({ ...instance, timeLimit: 0.01 }).status));
+    expect([...statuses]).toEqual(expect.arrayContaining(['optimal', 'infeasible']));
+  });
+
+  it.each([
+    [
+      'free movement',
+      {
+        moveCost: 0,
+        sensors: [
+          { x: 0, battery: 1 },
+          { x: 0.2, battery: 3 },
+        ],
+      },
+    ],
+    [
+      'a static fleet',
+      {
+        moveCost: 'static',
+        sensors: [
+          { x: 0.2, battery: 1 },
+          { x: 0.9, battery: 3 },
+        ],
+      },
+    ],
+    ['the preemptive cover', hardFleet({ family: 'scatter', radii: 'fixed', sensors: 1000, range: 3300 })],
+    [
+      'tuned prices',
+      { ...hardFleet({ family: 'scatter', radii: 'variable', sensors: 300, range: 10_000 }), tolerance: 0.01 },
+    ],
+  ])('is within a millionth of a bound from %s', (_, fields) => {
+    const { certificate, upperBound } = certified({ alpha: 2, ...fields });
+    expect(certificate.lifetime).toBeLessThanOrEqual(upperBound * (1 + 1e-6));
+  });
+});
+
+describe('the jobs of a round on a long barrier', () => {
+  const fleet = (shape) => hardFleet({ family: 'uneven', shape, radii: 'variable', sensors: 7000, range: 3000 });
+  const round = (problem, bracket, count) =>
+    Array.from({ length: count }, (_, index) =>
+      JSON.parse(
+        JSON.stringify(probe(problem, bracket, { index, count, narrowSeconds: 0, maxSeconds: 60, ...counted() })),
+      ),
+    );
+
+  it.each(['line', 'ring'])('work on different windows of a %s, and any of them may be lost or repeated', (shape) => {
+    const { problem } = toEntry({ ...fleet(shape), certify: true });
+    const opened = openBracket(problem);
+    const before = mergeRound(problem, opened, round(problem, opened, 3));
+    const findings = round(problem, before, 3);
+    const firsts = findings.flatMap(({ patches = [] }) => patches.map(({ first }) => first));
+    expect(new Set(firsts).size).toBe(firsts.length);
+    expect(findings.filter(({ patches }) => patches?.length > 0).length).toBeGreaterThan(1);
+    const whole = mergeRound(problem, before, findings);
+    expect(whole.upper / whole.lower - 1).toBeLessThan((before.upper / before.lower - 1) / 4);
+    expect(certificateFault(problem, whole.certificate)).toBeNull();
+    expect(mergeRound(problem, before, [...findings, ...findings]).lower).toBe(whole.lower);
+    for (const lost of findings) {
+      const part = mergeRound(
+        problem,
+        before,
+        findings.filter((finding) => finding !== lost),
+      );
+      expect(part.lower).toBeGreaterThanOrEqual(before.lower);
+      expect(part.upper).toBeGreaterThanOrEqual(whole.upper);
+      expect(conclude({ ...problem, certify: false }, part).status).toBe('feasible');
+    }
+  });
+});
