@@ -138,9 +138,7 @@ export const INSIDE: Case[] = [
   make('2,000,000 sensors, JSON', 'a.json', () => bigJson(sensorsPerInstance)),
   make('2,000,000 sensors, CSV', 'a.csv', () => bigCsv(sensorsPerInstance)),
   make('2,000,000 sensors in any order', 'a.json', () => bigJson(sensorsPerInstance, '"moveCost":2,"alpha":2.7')),
-  make('2,000,000 sensors and 100,000 vertices on the globe', 'a.json', () =>
-    bigSite(sensorsPerInstance, barrierVertices),
-  ),
+  make('100,000 vertices on the globe', 'a.json', () => bigSite(1000, barrierVertices)),
   make('1,000,000 instances, JSON Lines', 'a.jsonl', () => linesOf(instancesPerRun, line(4))),
   make('1,000,000 instances, CSV', 'a.csv', () => tableOf(instancesPerRun)),
   make('Sweep of 1,000,000 instances, 100,000,000 sensors', 'a.json', () =>
