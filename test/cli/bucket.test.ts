@@ -35,10 +35,6 @@ test('a file is submitted, fetched and shown', async () => {
   expect((await picket('status')).stdout).toMatch(/north\/é 1\+1\.jsonl +done .*2 optimal/);
 });
 
-test('submit --wait prints the results', async () => {
-  expect((await picket('submit', 'fleet.jsonl', '--wait')).stdout).toContain('2 instances: 2 optimal');
-});
-
 test('an unsigned upload is a run like any other', async () => {
   await exchange(`${endpoint}/${bucket}/inbox/plain`, { method: 'PUT', body: jsonLines([lasting(7)]) });
   expect((await picket('fetch', 'plain', '--wait')).stdout).toMatch(/optimal +7 /);
@@ -47,14 +43,14 @@ test('an unsigned upload is a run like any other', async () => {
 test('the same file is a new run each time, and a rejected one clears the folder of the last', async () => {
   const spec = { sweep: { from: 'fleets/late.jsonl', alpha: [1, 2] } };
   writeFileSync(join(cwd, 'late.json'), JSON.stringify(spec));
-  const send = () => picket('submit', 'late.json', '--out', 'late');
+  const send = (...flags) => picket('submit', 'late.json', '--wait', ...flags);
   expect(await send()).toMatchObject({ status: 2, stderr: expect.stringContaining('not in the bucket') });
   expect((await picket('submit', 'fleet.jsonl', '--name', 'fleets/late.jsonl')).stdout).toContain('starts no run');
   expect((await send()).stdout).toContain('4 optimal');
-  writeFileSync(join(cwd, 'late/notes.txt'), 'mine');
+  writeFileSync(join(cwd, 'picket-results/late.json/notes.txt'), 'mine');
   writeFileSync(join(cwd, 'late.json'), '');
-  expect((await send()).status).toBe(2);
-  expect(readdirSync(join(cwd, 'late')).sort()).toEqual(['notes.txt', 'status.json']);
+  expect((await send('--out', 'picket-results/late.json')).status).toBe(2);
+  expect(readdirSync(join(cwd, 'picket-results/late.json')).sort()).toEqual(['notes.txt', 'status.json']);
 });
 
 test("a run's folder records its flags and its barrier, so that verify needs neither", async () => {
