@@ -22,6 +22,13 @@ export function fileError(verb: 'read' | 'write', path: string, error: unknown):
   return cause === undefined ? error : new InputError(`Cannot ${verb} ${path}: ${cause}`);
 }
 
+/** Throws what reading a missing file or a folder would, without taking anything from a pipe. */
+export async function checkReadable(path: string): Promise<void> {
+  if (path === '-') return;
+  const stats = await stat(path).catch((error) => Promise.reject(fileError('read', path, error)));
+  if (stats.isDirectory()) throw fileError('read', path, { code: 'EISDIR' });
+}
+
 /** The bytes of a file, or of standard input for "-". */
 export async function* fileBytes(path: string): AsyncGenerator<Uint8Array> {
   try {

@@ -5,6 +5,7 @@ import { type LocalCloudOptions, startLocalCloud } from '../../infra/local/cloud
 import type { InstanceDefaults } from '../../lib/formats/defaults.js';
 import { InputError } from '../../lib/model/input-error.js';
 import { cancelRun, runStatus } from '../../lib/pipeline/client.js';
+import { checkReadable } from '../batch/files.js';
 import { collect, follow } from '../bucket/collect.js';
 import type { ResultFlags } from '../bucket/flags.js';
 import { checkFolder, defaultFolder } from '../bucket/folder.js';
@@ -66,6 +67,7 @@ export async function isSweep(file: string): Promise<boolean> {
 
 /** Takes one file through the whole pipeline on a local cloud of its own, and collects the results. */
 export async function runLocally(run: LocalRun, options: LocalCloudOptions = {}): Promise<void> {
+  for (const path of [run.file, run.defaults?.barrier ?? '-']) await checkReadable(path);
   // The results would be lost with the cloud.
   await checkFolder(run.out ?? defaultFolder(uploadName(run.file)), run.file, run.defaults);
   const settings = run.maxRunHours === undefined ? {} : { maxRunHours: run.maxRunHours };

@@ -106,6 +106,7 @@ test('a sweep finds the batch that it varies on disk', async () => {
 
 test.each([
   ['a missing file', ['absent.json'], '', /absent\.json/],
+  ['a missing barrier', ['-', '--barrier', 'absent.kml'], '', /^picket: Cannot read absent\.kml/],
   ['a folder', ['.'], '', /folder/],
   ['a file in place of the --out folder', ['-', '--out', CASES], '', /Cannot write/],
   ['an empty file', ['-'], '', /empty/],

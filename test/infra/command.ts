@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
+import { afterAll } from 'vitest';
 import { builtPath } from '../../infra/paths.js';
 
 /** An environment that holds no AWS setting of this machine's, and forbids looking for any. */
@@ -16,9 +17,16 @@ export function offline(home) {
   };
 }
 
+/** A test that fails or runs out of time must not leave its program running. */
+const children = [];
+afterAll(() => {
+  for (const child of children) child.kill('SIGKILL');
+});
+
 /** Starts a program in a folder. `ended` resolves to its exit status and output. */
 export function start(program, args, cwd, env = {}, input = '') {
   const child = spawn(program, args, { cwd, env: { ...offline(cwd), ...env } });
+  children.push(child);
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', (text) => {
