@@ -1,5 +1,6 @@
 import { InputError } from '../model/input-error.js';
 import { shown } from '../model/text.js';
+import { textOf } from './table/rows.js';
 
 /** How one piece of text reads as a number under each decimal mark; NaN where it does not. */
 interface Readings {
@@ -63,7 +64,7 @@ export function settleTyped(decimal: DecimalMark | undefined): Settle {
  * makes no sense there, for validation to refuse. `subject` opens the message about an ambiguous number.
  */
 export function fromText(field: string, typed: string, settle: Settle, subject: () => string): unknown {
-  const text = typed.trim();
+  const text = textOf(typed);
   if (field === 'order') return meansBlank(text) ? undefined : orderFromText(text);
   if (field === 'certify' && /^(?:true|false|yes|no|1|0)$/i.test(text)) return /^[ty1]/i.test(text);
   const number = readNumber(text);
@@ -154,7 +155,7 @@ export class Decimals {
     if (typeof cell === 'number') return cell;
     const plain = this.readPlain(cell);
     if (plain >= 0) return plain;
-    const text = cell.trim();
+    const text = textOf(cell);
     const number = readNumber(text);
     if (typeof number !== 'number') {
       this.doubt = /[,\uff0c]/.test(text) ? TYPED_COMMA : TYPED_POINT;

@@ -140,6 +140,7 @@ test.each(
     'named rows in print': '      x  battery\nN1   20       90\nN2   65       72\nN3  180       85\n',
     "R's named rows": `"x" "battery"\n${BODY.replace(/N\d/g, '"$&"').replaceAll(',', ' ')}`,
     'headings that only look like fields': `${HEADER},a (m/s²),Capacity (kg),Max range (km),Sensor power,Coverage\n${BODY.replaceAll('\n', ',1,2,3,4,wide\n')}`,
+    'letters above an index': `A,B,C\n,${HEADER}\n${BODY.replace(/^N(\d)/gm, '$1,$&')}`,
     'titles that only look like settings': `Range: 2023-2024\nCoverage: north half\n${CLEAN}`,
     'orient="columns"': `{${HEADER.map((name, k) => `"${name}":${inOrder(k)}`)}}`,
     'orient="split"': JSON.stringify({

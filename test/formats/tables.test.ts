@@ -80,6 +80,7 @@ test.each(
     ),
     'a row of dashes for units': delimited([HEADER, ['', '', '-', '-'], ...ROWS]),
     'names padded with NUL': delimited(TABLE).replace('€', '€\0\0'),
+    'numbers and words padded with NUL': delimited(TABLE).replace(/static|1200/g, '$&\0'),
     'a total': `${delimited(TABLE)}Total,,1201.5,173.25,,,,,\n`,
     'comments and a repeated header': delimited([HEADER, ROWS[0], ['# second part'], HEADER, ...ROWS.slice(1)]),
     'rows of an instance apart': delimited([HEADER, ROWS[0], ROWS[2], ROWS[1]]),

@@ -186,8 +186,9 @@ class HeaderReader {
         .filter((cell) => !meansBlank(cell))
         .map((cell) => Number(cell.replace(',', '.'))),
     );
+    // One count a little past the limit is meant as a count, and gets the limit's message.
     const isCount = [...values].every(
-      (value) => Number.isInteger(value) && (values.size === 1 || value <= LIMITS.coverage),
+      (value) => Number.isInteger(value) && value <= (values.size === 1 ? 2 : 1) * LIMITS.coverage,
     );
     return !isCount || (values.size > 1 && !has('instance'));
   }
@@ -221,7 +222,7 @@ class HeaderReader {
     const { barrier } = this.context;
     const of = (...fields: ColumnName[]): Column[] => known.filter(({ field }) => fields.includes(field));
     const [plane, globe] = [of('x', 'y'), of('lon', 'lat')];
-    const hasX = of('x').some((column) => !this.numbersRows(column) || globe.length === 0);
+    const hasX = of('x').some((column) => barrier === undefined || !this.numbersRows(column) || globe.length === 0);
     if (barrier === undefined && !hasX && globe.length > 0) {
       throw new InputError(
         `${this.place}: ${listed(globe.map(({ heading }) => heading))} put the sensors on the globe, which needs a ` +

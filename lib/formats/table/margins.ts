@@ -48,7 +48,7 @@ const PAIR = /([^:=,;|]+?)\s*[:=]\s*([^:=]*?)\s*(?=$|[,;|]\s*[^\d\s:=,;|][^:=,;|
 function presetsOn(row: Row): Preset[] {
   const { line } = row;
   const filled = filledOf(row).slice(0, 40);
-  const text = filled.map(textOf).join(',').slice(0, 1000);
+  const text = filled.map(textOf).join(',').slice(0, 500).replace(/\s+/g, ' ');
   if (/[:=]\s*[^\s,]/.test(textOf(filled[0])) || (filled.length > 2 && /^[^,]*,[^,]*[:=]\s*[^\s,]/.test(text))) {
     const pairs = [...text.matchAll(PAIR)];
     const isAlone = pairs.length === 1 && filled.length === 1;
@@ -113,8 +113,11 @@ function joinUpper(headings: string[], upper: Row, first: readonly Row[]): boole
     // A group's name is in its first cell alone.
     over = own === '' && filledOf(upper).length > 1 ? over : own;
     const heading = lower === '' ? own : `${over} ${lower}`.trim();
-    const field = readHeading(heading)?.field;
+    const { field, rank } = readHeading(heading) ?? {};
     if (heading === lower || field === undefined || named.has(field)) continue;
+    // A heading that stands by itself is changed only by a word right above it, and a lone letter is too little.
+    const isVague = fold(heading).length === 1 || /^max(?:imum)?range/.test(fold(heading));
+    if ((own === '' && readHeading(lower) !== null) || (rank !== 0 && isVague)) continue;
     // A title of one word may stand over an index.
     const under = first.map(({ cells }) => textOf(cells[0]));
     const isIndex = countsRows(under.filter(isNumeric)) && (under.some(isNumeric) || field in MEASURES);

@@ -87,6 +87,8 @@ export class Sieve {
   private held: Row | null = null;
   private previous: Row | null = null;
   private afterSummary = false;
+  /** A sensor has had a blank id, so that another says nothing. */
+  private idsAreOptional = false;
   private first: { row: Row; group: Group } | null = null;
   private group: Group | null = null;
   /** The rows since the last summary or change of instance, and all rows. */
@@ -200,6 +202,7 @@ export class Sieve {
     const isBlank = this.id >= 0 && gatherer.id === '';
     if (isBlank || isNear(battery, section.sum[1]) || isNear(battery, whole.sum[1])) this.checkUnlabelled(row, group);
     if (next === null) this.checkLast(row, group);
+    this.idsAreOptional ||= isBlank;
     section.add(start, battery);
     whole.add(start, battery);
     this.previous = row;
@@ -262,7 +265,7 @@ export class Sieve {
   private checkUnlabelled(row: Row, group: Group): void {
     const { section, whole, id, previous } = this;
     const [own, before] = [row, previous].map((one) => textOf(one?.cells[id]));
-    const lacksId = own === '' && before !== '';
+    const lacksId = own === '' && before !== '' && !this.idsAreOptional;
     if (!lacksId && !isNear(this.gatherer.start, section.sum[0]) && !isNear(this.gatherer.start, whole.sum[0])) return;
     const figures = [this.start, this.battery].map((column) => figureOf(row.cells[column]));
     const exact = figures.map((figure) => ({ ...figure, slack: 0 }));
@@ -288,7 +291,7 @@ export class Sieve {
     if (!isMean(this.section) && !isMean(this.whole)) return;
     const [own, before] = [row, this.previous].map((one) => /\d/.test(textOf(one?.cells[this.id])));
     const place = this.table.place(row.line);
-    if (!own && (before || figures.some(({ slack }) => slack < 0.001))) {
+    if (!own && !this.idsAreOptional && (before || figures.some(({ slack }) => slack < 0.001))) {
       group.fault ??= `${place} is probably an average: it is the mean of the rows above it. ${SUMMARY_MEND} list it earlier.`;
     } else this.notice(`Took ${place} as a sensor, though it is about the mean of the rows above it.`);
   }
