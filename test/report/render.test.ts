@@ -220,7 +220,7 @@ describe('the page stays under 5 MB, and says what it left out,', () => {
 
   test('for 100,000 instances in a large grid, whose text is all the longest to escape', () => {
     const steps = (count: number) => Array.from({ length: count }, (_, i) => 1 + i / 7);
-    const grid = { moveCost: steps(61), alpha: steps(61), senseCost: steps(14), seeds: 2 };
+    const grid = { moveCost: steps(61), alpha: steps(61), senseCost: steps(2), seeds: 14 };
     const sweep = generated({ family: 'scatter', sensors: 40, order: 'given', ...grid });
     const { sensors, ...fields } = toInstance(sweep.entry(1).problem as never);
     const text = '"/'.repeat(500);
@@ -237,7 +237,7 @@ describe('the page stays under 5 MB, and says what it left out,', () => {
     const page = renderReport({ name: text, digest, sweep: { ...sweep, from: text } as never });
     expectSmall(page);
     const said = textOf(page);
-    for (const part of ['996 of 100,000', '300 of 52,094 cells', '60 of 61 values', '12 of 100,000 instances']) {
+    for (const part of ['996 of 100,000', '300 of 7,442 cells', '60 of 61 values', '12 of 100,000 instances']) {
       expect(said).toContain(part);
     }
   });
