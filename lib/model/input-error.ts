@@ -48,10 +48,12 @@ export function otherSensor(where: Where, index: number): string {
   return where.sensorPlace?.(index) ?? `sensors[${index}]`;
 }
 
+/** @internal Published types must not lead to fields.ts, which needs zod. */
 export function wrongValue(subject: string, value: unknown, field: Field): InputError {
   return new InputError(`${subject} is ${value === undefined ? 'missing' : shown(value)}. Give ${field.expects}.`);
 }
 
+/** @internal */
 export function missingSetting(where: Where, name: string, field: Field): InputError {
   const elsewhere = where.place === undefined ? '' : `, in the file or with --${flagName(name)}`;
   return new InputError(`${atField(where, name)} is missing. Give ${field.expects}${elsewhere}.`);

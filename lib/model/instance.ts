@@ -170,6 +170,7 @@ export function selectSensors(problem: Problem, indices: ArrayLike<number>): Pro
 /**
  * Fills the array of a field that sensors inherit with `fallback` where they have none. If they then all agree, the
  * problem's single value takes its place.
+ * @internal
  */
 export function settleColumn(problem: Problem, name: Inherited, fallback?: number): void {
   const { column } = MEASURES[name];
