@@ -195,7 +195,16 @@ describe('verify', () => {
   });
 
   test.each([
-    ['a false certificate', (b) => [{ ...b, certificate: { lifetime: 1, edges: [0, 1], prices: [1] } }], 'collect 2'],
+    [
+      'a false certificate',
+      (b) => [{ ...b, certificate: { lifetime: 1, edges: [0, 1], prices: [1] } }],
+      'certificate fails',
+    ],
+    [
+      'a certificate of 20 MB',
+      (b) => [{ ...b, certificate: { lifetime: 3, edges: [], prices: new Array(1_000_001).fill(1 / 3) } }],
+      'limit of 1,000,000',
+    ],
     ['too long a lifetime', (b) => [{ ...b, lifetime: 3, upperBound: 3 }], '1 verified, 1 refuted'],
     ['too low a bound', (b) => [{ ...b, lifetime: 1, upperBound: 1 }], 'upperBound 1 is false'],
     ['a missing result', () => [], 'no result for this instance'],

@@ -66,7 +66,10 @@ class Splitter {
   private taken = 0;
   private done: JsonRecord[] = [];
 
-  constructor(private readonly keepLists: boolean) {}
+  constructor(
+    private readonly keepLists: boolean,
+    private readonly recordLength: number,
+  ) {}
 
   push(piece: string): JsonRecord[] {
     this.before = this.piece.charCodeAt(this.piece.length - 1);
@@ -218,10 +221,10 @@ class Splitter {
   private take(record: JsonRecord, end: number): void {
     record.text += this.piece.slice(this.taken, end);
     this.taken = end;
-    if (record.text.length <= SHAPE_LIMITS.recordLength) return;
+    if (record.text.length <= this.recordLength) return;
     throw new InputError(
       `line ${record.line}: apart from its lists, this value is larger than the limit of ` +
-        `${SHAPE_LIMITS.recordLength / 2 ** 20} MiB. Look for a bracket or a quote that is never closed, or a barrier ` +
+        `${this.recordLength / 2 ** 20} MiB. Look for a bracket or a quote that is never closed, or a barrier ` +
         `with far more than the limit of ${grouped(LIMITS.barrierVertices)} vertices.`,
     );
   }
@@ -245,8 +248,11 @@ function nextMode(mode: Mode, code: number): Mode {
 }
 
 /** The records of one JSON value, a list, JSON Lines or values one after another, a few at a time. */
-export async function* splitJson(text: AsyncIterable<string>, { keepLists = true } = {}): AsyncGenerator<JsonRecord[]> {
-  const splitter = new Splitter(keepLists);
+export async function* splitJson(
+  text: AsyncIterable<string>,
+  { keepLists = true, recordLength = SHAPE_LIMITS.recordLength as number } = {},
+): AsyncGenerator<JsonRecord[]> {
+  const splitter = new Splitter(keepLists, recordLength);
   for await (const piece of text) {
     const records = splitter.push(piece);
     if (records.length > 0) yield records;

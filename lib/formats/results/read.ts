@@ -15,11 +15,15 @@ export interface ResultLine {
   value: unknown;
 }
 
+/** Apart from its sensors. It leaves room for a certificate well past the limit on prices, which can then be refuted. */
+const RESULT_LENGTH = 256 * 2 ** 20;
+
 /** Streams results.jsonl, also as a shell or an editor saved it again. `name` opens the message if it is not JSON. */
 export async function* readResults(bytes: Bytes, name: string): AsyncGenerator<ResultLine> {
   try {
     // Results are larger than their batch, so the limit on uploads does not hold for them.
-    for await (const records of splitJson(decodeText(await unpack(bytes, Infinity), undefined, () => {}))) {
+    const text = decodeText(await unpack(bytes, Infinity), undefined, () => {});
+    for await (const records of splitJson(text, { recordLength: RESULT_LENGTH })) {
       for (const record of records) {
         if (record.endsList) throw new InputError(syntaxFault(record));
         const value = parseRecord(record);
