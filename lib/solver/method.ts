@@ -73,5 +73,8 @@ export function estimateWork(problem: Problem): { hard: boolean; seconds: number
   if (method === 'any-order' && n <= FEW_SENSORS)
     return { hard: false, seconds: 1e-4 + 3e-8 * n * 2 ** n * slowdown, jobs: 1 };
   const sorts = method === 'equal-radii' || (method === 'endpoints' && problem.radius !== null);
-  return { hard: false, seconds: 2e-5 + n * (sorts ? 4e-6 : 2e-7 * slowdown), jobs: 1 };
+  const trades =
+    method === 'equal-radii' || (method !== 'static' && problem.order === 'free' && problem.radius !== null);
+  const travel = trades ? Math.min(0.02, 5e-8 * n * n) : 0;
+  return { hard: false, seconds: 2e-5 + n * (sorts ? 4e-6 : 2e-7 * slowdown) + travel, jobs: 1 };
 }

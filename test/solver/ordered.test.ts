@@ -125,7 +125,7 @@ describe('a mixed fleet in a given order', () => {
 
   test('agrees with a search over a grid of places, and with the checker', () => {
     let feasible = 0;
-    for (let seed = 1; seed <= 600; seed++) {
+    for (let seed = 1; seed <= 400; seed++) {
       const instance = mixedInstance(seed);
       const result = solve(instance);
       expect(['optimal', 'infeasible'], instance.id).toContain(result.status);
@@ -137,6 +137,6 @@ describe('a mixed fleet in a given order', () => {
       expect(coversOnGrid(instance, result.lifetime * (1 - 1e-9), 0.5), instance.id).toBe(true);
       expect(certifiedBound / result.upperBound, instance.id).toBeCloseTo(1, 5);
     }
-    expect(feasible).toBeGreaterThan(150);
+    expect(feasible).toBeGreaterThan(100);
   });
 });

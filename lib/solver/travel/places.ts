@@ -4,6 +4,37 @@ import type { Plan } from './plan.js';
 
 /** The share of the travel before it by which an assignment may miss the best. */
 const LEEWAY = 0.005;
+/** With more idle sensors than this, a bound on what trades can save costs more than the trades. */
+const FEW_SPARE = 200;
+
+/**
+ * On the plain line, whether no trade could save 1%, even if every sensor could fill every place. The starts and the
+ * places are then best matched in their order.
+ */
+export function isNearlyBest(plan: Plan): boolean {
+  const { problem, movers, at, radius } = plan;
+  if (problem.barrier !== undefined) return false;
+  const starts = new Float64Array(movers.length);
+  const places = new Float64Array(movers.length).fill(Infinity);
+  let count = 0;
+  for (let k = 0; k < movers.length; k++) {
+    starts[k] = problem.x[movers[k]];
+    if (radius[movers[k]] > 0) places[count++] = at[movers[k]];
+  }
+  const spare = movers.length - count;
+  if (spare > FEW_SPARE) return false;
+  starts.sort();
+  places.sort();
+  // The least travel to the places so far, if at most k starts have been passed over.
+  const least = new Float64Array(spare + 1);
+  for (let p = 0; p < count; p++) {
+    for (let k = 0, best = Infinity; k <= spare; k++) {
+      best = Math.min(best, least[k] + Math.abs(places[p] - starts[p + k]));
+      least[k] = best;
+    }
+  }
+  return plan.travel <= least[spare] * (1 + 2 * LEEWAY);
+}
 
 /** The plan's places in their order along the barrier, and who holds each. An idle sensor holds an empty one. */
 export class Places {
@@ -118,8 +149,11 @@ function cheapestAssignment(costs: Float64Array, rows: number, columns: number, 
   const open = new Int32Array(columns);
   const prices = new Float64Array(columns);
   const lengths = new Float64Array(columns);
-  // Rows that come in a scattered order find free columns nearby, which keeps the paths short.
-  for (const start of ascending(new Float64Array(rows).map((_, row) => (row * 0.6180339887) % 1))) {
+  // Paths stay short if the rows with the fewest choices come first, and equal ones in a scattered order.
+  const choices = new Float64Array(rows).map((_, row) => (row * 0.6180339887) % 1);
+  for (let row = 0, k = 0; row < rows; row++)
+    for (let j = 0; j < columns; j++) choices[row] += +(costs[k++] < Infinity);
+  for (const start of ascending(choices)) {
     for (let j = 0; j < columns; j++) open[j] = j;
     lengths.fill(Infinity);
     let [count, column, base] = [columns, -1, 0];

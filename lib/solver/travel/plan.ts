@@ -77,6 +77,12 @@ export class Plan {
     return Math.min(this.widest[i], alpha === 2 ? Math.sqrt(level) : alpha === 1 ? level : level ** (1 / alpha));
   }
 
+  /** How far sensor i can go and still last with this radius. */
+  rangeWith(i: number, radius: number): number {
+    const left = this.spare[i] - (this.tau[i] > 0 ? this.tau[i] * this.level(radius) : 0);
+    return this.moveCost[i] === 0 ? Infinity : left / this.moveCost[i];
+  }
+
   get travel(): number {
     let total = 0;
     for (const i of this.movers) if (this.radius[i] > 0) total += this.distance(i, this.line[i], this.at[i]);

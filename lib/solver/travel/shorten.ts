@@ -4,13 +4,17 @@ import type { Deployment, Problem } from '../../model/problem.js';
 import { totalTravel } from '../../model/site.js';
 import { hasRing } from '../accuracy.js';
 import { taskOf } from '../task.js';
-import { Places } from './places.js';
+import { isNearlyBest, Places } from './places.js';
 import { Plan, WORTHWHILE } from './plan.js';
 import { slide } from './slide.js';
 
 /** Up to this many sensors, the best of all assignments is found whatever the allowance. */
 const FEW_SENSORS = 600;
 const MOST_ROUNDS = 4;
+
+/** How many moves a round's annealing makes for each sensor. Few sensors need few, and many can be given few. */
+const movesFor = (n: number, seconds: number): number =>
+  Math.floor(Math.min(n ** 3 / 2, 40_000 * seconds, 160_000) / n);
 
 /** What each step costs for each sensor, in about a nanosecond each. */
 const COST = { swaps: 1200, slide: 4000, assignment: (size: number) => 30 * size + (size * size) / 4 };
@@ -31,9 +35,10 @@ export function shortenTravel(problem: Problem, deployment: Deployment, lifetime
   if (problem.order !== 'free' || left < COST.swaps) return deployment;
   const first = totalTravel(problem, deployment);
   if (first === 0) return deployment;
-  const { method } = taskOf(problem);
+  const { hard, method } = taskOf(problem);
   // These methods put the sensors end to end, which leaves next to no room to slide in.
   const rounds = method === 'free-movement' || method === 'endpoints' ? 0 : MOST_ROUNDS;
+  const moves = hard && problem.radius !== null && n <= FEW_SENSORS ? movesFor(n, problem.timeLimit) : 0;
   const plan = new Plan(problem, deployment, lifetime);
   const affords = (cost: number): boolean => {
     if (cost > left) return false;
@@ -41,7 +46,7 @@ export function shortenTravel(problem: Problem, deployment: Deployment, lifetime
     return true;
   };
   const trade = (round: number): void => {
-    if (!affords(COST.swaps)) return;
+    if (!affords(COST.swaps) || isNearlyBest(plan)) return;
     const places = new Places(plan);
     let size = FEW_SENSORS;
     while (size > 16 && COST.assignment(size) > left / 4) size = Math.floor(size / 1.2);
@@ -57,7 +62,7 @@ export function shortenTravel(problem: Problem, deployment: Deployment, lifetime
   let travel = plan.travel;
   for (let round = 1; round <= rounds && travel > 0 && affords(COST.slide); round++) {
     const before = travel;
-    slide(plan, round % 2 === 1 ? 0 : 0.5);
+    slide(plan, round % 2 === 1 ? 0 : 0.5, moves);
     if (plan.travel < before * (1 - 1e-9)) trade(round);
     travel = plan.travel;
     // A ring's second round frees the sensor that watched the first cut.

@@ -1,9 +1,12 @@
-// Places slide along the barrier: each cover keeps its order, and its sensors move towards their starts or go off.
+// Places slide along the barrier: the sensors of each cover move towards their starts or go off.
+// Where radii differ, other orders are tried too.
 import { isPost } from '../../model/problem.js';
+import { seededRandom } from '../../model/random.js';
 import { startOf } from '../../model/site.js';
 import { GAP } from '../accuracy.js';
 import { ascending } from '../sorting.js';
 import { type Plan, WORTHWHILE } from './plan.js';
+import { type Item, reorder } from './reorder.js';
 
 /** What may help to cover a line: a sensor at or near `place`, or with the sensor -1 a stretch that stays watched. */
 interface Member {
@@ -39,7 +42,8 @@ class Lane {
   }
 
   private onLine(place: number): number {
-    return place + this.cut > this.length ? place + this.cut - this.length : place + this.cut;
+    const at = place + this.cut;
+    return this.cut > 0 && at > this.length ? at - this.length : Math.min(at, this.length);
   }
 
   private distance(sensor: number, place: number): number {
@@ -132,8 +136,37 @@ class Lane {
     });
   }
 
-  /** Slides the sensors by ever smaller steps, and writes them into the plan. */
-  slide(): void {
+  /** Tries other orders of the sensors that are on, with this many moves for each. */
+  private reorder(moves: number): void {
+    const { plan, length } = this;
+    const chain = this.members.filter(({ on }) => on);
+    if (new Set(chain.flatMap(({ sensor, radius }) => (sensor < 0 ? [] : [radius]))).size < 2) return;
+    const placeOf = (left: number, radius: number): number => Math.max(0, Math.min(length, left + radius));
+    const memberOf = new Map<Item, Member>();
+    const free = (width: number, pinned = false): Item => ({ width, distance: () => 0, range: 0, pinned });
+    const items = [free(chain[0].place - chain[0].radius)];
+    chain.forEach((member, k) => {
+      const { sensor, place, radius } = member;
+      const next = k + 1 < chain.length ? chain[k + 1].place - chain[k + 1].radius : length;
+      const overlap = place + radius - next > 1e-6 * radius ? place + radius - next : 0;
+      const item = free(next - (place - radius) + overlap, sensor < 0);
+      if (sensor >= 0) {
+        item.distance = (left) => this.distance(sensor, placeOf(left, radius));
+        item.range = Math.max(plan.rangeWith(sensor, radius), this.distance(sensor, place));
+        memberOf.set(item, member);
+      }
+      items.push(...(overlap > 0 ? [item, free(-overlap)] : [item]));
+    });
+    let left = 0;
+    for (const item of reorder(items, moves * chain.length, seededRandom(plan.problem.seed)) ?? []) {
+      const member = memberOf.get(item);
+      if (member !== undefined) member.place = placeOf(left, member.radius);
+      left += item.width;
+    }
+  }
+
+  /** Slides the sensors by ever smaller steps, reorders them, and writes them into the plan. */
+  slide(moves: number): void {
     const { plan, members, length } = this;
     const working = members.filter(({ on, sensor }) => on && sensor >= 0);
     this.gap = Math.max(this.gap, length - this.end);
@@ -152,6 +185,7 @@ class Lane {
       if (!(travel < before * (1 - WORTHWHILE))) step /= 3;
     }
     this.tighten();
+    if (moves > 0 && travel > 0) this.reorder(moves);
     for (const { sensor, place, radius, on } of members) {
       if (sensor < 0) continue;
       plan.line[sensor] = this.line;
@@ -170,7 +204,7 @@ function newPaths(count: number) {
 type Paths = ReturnType<typeof newPaths>;
 
 /** Slides every lane. A ring is cut at the share `turn` of its length, and a sensor that watches the cut stays. */
-export function slide(plan: Plan, turn: number): void {
+export function slide(plan: Plan, turn: number, moves: number): void {
   const { problem, layout, line, at, radius, homes } = plan;
   const cuts = layout.lengths.map((length, k) => (layout.isRing(k) ? turn * length : 0));
   const lists = Array.from(cuts, (): Member[] => []);
@@ -201,6 +235,6 @@ export function slide(plan: Plan, turn: number): void {
     for (const m of ascending(Float64Array.from(list, ({ place, radius: r }) => place - r))) {
       lanes.reduce((shortest, lane) => (lane.end < shortest.end ? lane : shortest)).add(list[m]);
     }
-    for (const lane of lanes) lane.slide();
+    for (const lane of lanes) lane.slide(moves);
   });
 }
