@@ -81,6 +81,11 @@ const SKIPPED = {
 };
 const SUMMARY_MEND = 'If it is a summary, delete it or label it "Total"; if it is a sensor,';
 
+interface Unmarked {
+  plain: Set<string>;
+  numbers: Set<number>;
+}
+
 /** Passes a table's sensors to the gatherer, and accounts for every other row. */
 export class Sieve {
   /** The last row waits, since the one after it helps to tell what it is. */
@@ -100,6 +105,7 @@ export class Sieve {
   private readonly id: number;
   private readonly instance: number;
   private readonly measured: Set<number>;
+  private readonly unmarkedByColumn = new Map<number, Unmarked>();
   private lastLead: Cell = '';
 
   constructor(
@@ -153,28 +159,40 @@ export class Sieve {
     return isFurniture(row, this.table.header) ? { skip: isMarked ? 'comment' : 'furniture' } : null;
   }
 
+  /** The cells of a column in the first rows that are not marked as comments, and the whole numbers among them. */
+  private unmarked(index: number): Unmarked {
+    const known = this.unmarkedByColumn.get(index);
+    if (known !== undefined) return known;
+    const labels = this.sample
+      .filter((row) => row.fault === undefined && startsLikeNumber(row.cells[this.start]))
+      .map((row) => textOf(row.cells[index]))
+      .filter((label) => !/^(?:#|\/\/)/.test(label));
+    const found = {
+      plain: new Set(labels),
+      numbers: new Set(labels.filter((label) => /^\d+$/.test(label)).map(Number)),
+    };
+    this.unmarkedByColumn.set(index, found);
+    return found;
+  }
+
   /** A row that starts with "#" and has numbers. It may be commented out, or "#12" may be a name. */
   private asComment(label: string, index: number, { cells }: Row): Verdict {
     if (this.measured.has(index) || !startsLikeNumber(cells[this.start])) {
       const isNamed = !this.measured.has(index) && /^#\S/.test(label) && startsLikeNumber(cells[this.battery]);
       return isNamed ? null : { skip: 'comment' };
     }
-    const labels = this.sample
-      .filter((row) => row.fault === undefined && startsLikeNumber(row.cells[this.start]))
-      .map((row) => textOf(row.cells[index]));
-    const plain = labels.filter((other) => !/^(?:#|\/\/)/.test(other));
-    if (plain.length === 0 && /^(?!# #)#/.test(label)) return null;
+    const { plain, numbers } = this.unmarked(index);
+    if (plain.size === 0 && /^(?!# #)#/.test(label)) return null;
     if (/^(?:#+(?:\s|$)|\/\/|##)/.test(label)) return { skip: 'comment' };
     if (/^#\d+$/.test(label)) {
-      const numbers = plain.filter((other) => /^\d+$/.test(other));
-      if (numbers.length === 0) return null;
+      if (numbers.size === 0) return null;
       // Between 11 and 13, "#12" is more likely a 12 that is commented out.
-      if (index === this.id && !numbers.some((other) => Math.abs(Number(other) - Number(label.slice(1))) <= 1)) {
+      if (index === this.id && ![-1, 0, 1].some((step) => numbers.has(Number(label.slice(1)) + step))) {
         this.notice(`Took ${shown(label)} as an id. To comment its row out, put a space after the "#".`);
         return null;
       }
     }
-    if (index !== this.id && plain.includes(label.slice(1))) return { skip: 'comment' };
+    if (index !== this.id && plain.has(label.slice(1))) return { skip: 'comment' };
     return {
       doubt:
         `starts with ${shown(label)}, which may be a name or may comment the row out. For a comment, put a space ` +
