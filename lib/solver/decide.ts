@@ -3,7 +3,7 @@ import type { Problem } from '../model/problem.js';
 import type { Deployment } from '../model/result.js';
 import { verifyDeployment } from '../model/verify.js';
 import { decideOrders } from './any-order/order-search.js';
-import { valuerOf } from './any-order/pricing.js';
+import { latestPrices } from './any-order/pricing.js';
 import { roundSteps } from './any-order/round.js';
 import { Budget, Clock } from './budget.js';
 import { OUT_OF_RANGE } from './conclude.js';
@@ -21,8 +21,8 @@ function findWitness(task: Task, t: number): Bounds | 'no' | 'undecided' {
   for (let round = 0; ; round++) {
     const settled = isSettled(problem, bracket);
     const steps = task.hard && !settled ? roundSteps(task, round) / 2 : Infinity;
-    const valuer = valuerOf(task, bracket, bracket.effort?.pricing);
-    const result = decideOrders(task, bracket, t, valuer, new Budget(clock, steps));
+    const prices = latestPrices(task, bracket, bracket.effort?.pricing);
+    const result = decideOrders(task, bracket, t, prices, new Budget(clock, steps));
     if (result.answer === 'yes') return { lower: t, upper: bracket.upper, ...result };
     if (result.answer === 'no') return 'no';
     if (settled || (clock.expired && round > 0)) return 'undecided';

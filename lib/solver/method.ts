@@ -66,9 +66,11 @@ export function estimateWork(problem: Problem): { hard: boolean; seconds: number
   const n = problem.x.length;
   const roots = problem.radius === null && problem.alpha !== 1 && problem.alpha !== 2 ? 4 : 1;
   const slowdown = isPlain(problem) ? roots : 4 + roots;
+  // Each sensor looks at the sides near it, and a post at those that it watches, at every lifetime that is tried.
+  const sides = 2e-7 * n * Math.sqrt(problem.barrier?.x.length ?? 0);
   if (isHard(problem, method)) {
     const jobs = Math.max(2, Math.min(64, Math.floor(n / SENSORS_PER_JOB)));
-    return { hard: true, seconds: problem.timeLimit + 2e-6 * n * slowdown, jobs };
+    return { hard: true, seconds: problem.timeLimit + 2e-6 * n * slowdown + sides, jobs };
   }
   if (method === 'any-order' && n <= FEW_SENSORS)
     return { hard: false, seconds: 1e-4 + 3e-8 * n * 2 ** n * slowdown, jobs: 1 };
@@ -76,5 +78,5 @@ export function estimateWork(problem: Problem): { hard: boolean; seconds: number
   const trades =
     method === 'equal-radii' || (method !== 'static' && problem.order === 'free' && problem.radius !== null);
   const travel = trades ? Math.min(0.02, 5e-8 * n * n) : 0;
-  return { hard: false, seconds: 2e-5 + n * (sorts ? 4e-6 : 2e-7 * slowdown) + travel, jobs: 1 };
+  return { hard: false, seconds: 2e-5 + sides + n * (sorts ? 4e-6 : 2e-7 * slowdown) + travel, jobs: 1 };
 }

@@ -40,7 +40,7 @@ export function ask(question: Question, bounds: Bounds, t: number): Decision {
   if (!decision.covered) bounds.upper = Math.min(bounds.upper, t);
   else if (lifetime > bounds.lower) {
     bounds.lower = lifetime;
-    if (decision.sequence !== undefined) bounds.sequence = decision.sequence;
+    if (decision.sequence !== undefined || bounds.sequence !== undefined) bounds.sequence = decision.sequence;
     if (decision.layout !== undefined) bounds.layout = decision.layout;
   }
   bounds.upper = Math.max(bounds.upper, bounds.lower);

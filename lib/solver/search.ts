@@ -7,11 +7,16 @@ import { advance, mergeEffort, mergeWitness } from './any-order/round.js';
 import type { Bracket, Turn } from './bracket.js';
 import { certificateFor } from './certify.js';
 import { answerFor } from './conclude.js';
+import { SiteGeometry } from './geometry/site.js';
 import { ask, type Bounds, isClosed, narrow } from './narrow.js';
 import { narrowOrdering } from './ordered/bottleneck.js';
+import { narrowEqualRadii } from './ordered/equal-radii.js';
 import { type Task, taskOf } from './task.js';
 
 export type { Bracket, Turn };
+
+/** With fewer sensors of one radius, a plain bisection takes no time to speak of. */
+const MANY_EQUAL = 200;
 
 export function openBracket(problem: Problem): Bracket {
   const task = taskOf(problem);
@@ -41,7 +46,11 @@ function split(task: Task, bounds: Bounds, { index, count, narrowSeconds, now = 
       if (!proceed() || bounds.lower >= point(index + 1) || ask(task, bounds, point(index + 1)).covered) return;
     }
   }
-  if (task.method === 'ordered' && task.fleet !== null) {
+  const { method, geometry } = task;
+  if (method === 'equal-radii' && geometry instanceof SiteGeometry && geometry.count >= MANY_EQUAL && proceed()) {
+    narrowEqualRadii(task, geometry, bounds);
+  }
+  if (method === 'ordered' && task.fleet !== null) {
     narrowOrdering(task, task.orderingAt(task.free), bounds, task.free, proceed);
   } else narrow(task, bounds, task.free, proceed);
 }

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { solveProblem } from '../../lib/solver/solve.js';
-import { partition, partitionNumbers, sum } from '../../lib/sweeps/reductions.js';
+import { partition, partitionNumbers, sum, threePartition, threePartitionTarget } from '../../lib/sweeps/reductions.js';
 import { printTable } from './pipeline/fleets.js';
 import { sized } from './size.js';
-import { fleet, seeds, timed } from './solver/measure.js';
+import { fleet, percent, seeds, timed } from './solver/measure.js';
 
 function splits(numbers) {
   const reachable = numbers.reduce((sums, number) => sums | (sums << BigInt(number)), 1n);
@@ -39,4 +39,14 @@ export async function run() {
       row('1,000,000 scattered sensors of equal radius', [[equal, 'optimal']]),
     ],
   );
+  for (const alpha of sized([1, 2, 3], [])) {
+    const options = { numbers: [4, 4, 5, 5, 4, 4], moveCost: 1, alpha };
+    const problem = threePartition(options);
+    const { lifetime, upperBound } = solveProblem(problem);
+    const share = (lifetime / threePartitionTarget(options)).toFixed(6);
+    const gap = percent(upperBound / lifetime - 1);
+    console.log(
+      `3-Partition, alpha ${alpha}, ${problem.x.length} sensors: ${share} of the target, with a gap of ${gap}.`,
+    );
+  }
 }

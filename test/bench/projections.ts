@@ -13,7 +13,6 @@ const INSTANCES = sized(1_000_000, 200);
  */
 const SCALE = 4;
 const EASY = { family: 'scatter', sensors: 50, moveCost: 2, alpha: 2, order: 'given' };
-const HARD = { family: 'scatter', sensors: 200, moveCost: 2, alpha: 2, radii: 'variable', timeLimit: sized(10, 0.05) };
 
 async function manyInstances({ project }: Simulator): Promise<void> {
   const rows = [];
@@ -33,34 +32,10 @@ async function manyInstances({ project }: Simulator): Promise<void> {
   printTable(['Concurrency', 'Shards', 'Probe jobs', 'Time (s)', 'Cost'], rows);
 }
 
-async function oneHardInstance({ project }: Simulator): Promise<void> {
-  const rows = [];
-  let [lower, upper] = [0, Infinity];
-  for (const probes of [1, 4, 16]) {
-    const { seconds, usage, result } = await project(JSON.stringify({ sweep: { ...HARD, probes } }), {
-      concurrency: 100,
-    });
-    const [lifetime, bound] = [result.lifetime ?? NaN, result.upperBound ?? NaN];
-    [lower, upper] = [Math.max(lower, lifetime), Math.min(upper, bound)];
-    rows.push([
-      probes,
-      usage.rounds,
-      seconds.toFixed(1),
-      money(usage.dollars),
-      result.status,
-      (bound / lifetime - 1).toExponential(1),
-    ]);
-  }
-  assert.ok(lower <= upper, "one run's lifetime is above another's bound");
-  console.log(`One instance of ${HARD.sensors} sensors in any order, with a limit of ${HARD.timeLimit} s:\n`);
-  printTable(['k', 'Rounds', 'Time (s)', 'Cost', 'Status', 'Gap'], rows);
-}
-
 /** Time and cost on AWS, projected by the simulation. */
 export async function run(): Promise<void> {
   const simulator = await loadBundled<Simulator>('test/bench/pipeline/project.ts');
   await simulator.project(JSON.stringify({ sweep: { ...EASY, seeds: sized(5000, 10) } }), {});
   console.log(`${simulator.ASSUMED}\n`);
   await manyInstances(simulator);
-  await oneHardInstance(simulator);
 }

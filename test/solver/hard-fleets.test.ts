@@ -1,10 +1,11 @@
 // Fleets too large for an exact search. Every bound is put to the checker, which shares nothing with the solver.
+
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { toInstance } from '../../lib/model/instance.js';
 import { certificateFault } from '../../lib/model/proof/certificate.js';
 import { toEntry } from '../../lib/model/validate.js';
 import { conclude, mergeRound, openBracket, probe } from '../../lib/solver/search.js';
-import { solveProblem } from '../../lib/solver/solve.js';
 import { threePartition, threePartitionTarget } from '../../lib/sweeps/reductions.js';
 import { FAMILY_NAMES, hardFleet, PLANTED } from '../bench/solver/fleets.js';
 import { randomInstance } from './instances.js';
@@ -50,7 +51,7 @@ describe('within a certified 2%', () => {
 
 it('the reduction from 3-Partition of 4, 4, 5, 5, 4, 4 reaches the lifetime that says yes', () => {
   const options = { numbers: [4, 4, 5, 5, 4, 4], moveCost: 1, alpha: 2 };
-  const { lifetime } = solveProblem({ ...threePartition(options), tolerance: 0.002, timeLimit: 100 });
+  const { lifetime } = certified({ ...toInstance(threePartition(options)), timeLimit: 1 });
   expect(lifetime).toBeGreaterThanOrEqual(threePartitionTarget(options) * (1 - 1e-9));
 });
 

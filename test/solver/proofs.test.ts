@@ -57,9 +57,9 @@ describe('the search over orders, on barriers too long to search at once', () =>
       compared++;
       // Prices that are no good must not turn a yes into a no.
       const from = seed % 2 ? 0 : 0.5 * random();
-      const valuer = new Valuer(line, randomPrices(random, from, seed % 2 ? 1 : from + 0.4));
+      const prices = randomPrices(random, from, seed % 2 ? 1 : from + 0.4);
       const spans = line.spans(lifetime * (1 - 1e-9));
-      expect(attempt(spans, { valuer }, new Budget(endless(), 1e9)).answer).toBe('yes');
+      expect(attempt(spans, { prices }, new Budget(endless(), 1e9)).answer).toBe('yes');
     }
     expect(compared).toBeGreaterThan(3);
   });

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { decide, solve } from '../../lib/index.js';
 import { certificateFault } from '../../lib/model/proof/certificate.js';
+import { seededRandom } from '../../lib/model/random.js';
 import { toEntry } from '../../lib/model/validate.js';
 import { randomInstance } from './instances.js';
 import { solveInRounds, tickingClock } from './rounds.js';
@@ -154,6 +155,38 @@ describe('the lifetime stays the same', () => {
       );
     }
   });
+});
+
+it('many sensors of one radius get the lifetime on a straight site that a plain bisection gives', () => {
+  const statuses = new Set();
+  for (const seed of seeds(24)) {
+    const random = seededRandom(seed);
+    const sensors = Array.from({ length: 200 + 40 * seed }, () => ({
+      u: random(),
+      v: random(),
+      battery: 500 + 1000 * random(),
+    }));
+    const length = 100 * sensors.length;
+    const site = {
+      barrier: [
+        [0, 0],
+        [0.6 * length, 0.8 * length],
+      ],
+      moveCost: [0, 0.01, 0.2, 0.5, 1, 3][seed % 6],
+      alpha: 1,
+      sensors: sensors.map(({ u, v, battery }) => ({
+        x: 0.6 * u * length + 500 * v,
+        y: 0.8 * u * length,
+        battery,
+        radius: 65,
+      })),
+    };
+    const [quick, plain] = [solve(site), solveInRounds(site, 1)];
+    expect(quick).toMatchObject({ method: 'equal-radii', status: plain.status });
+    expect(Math.abs(quick.lifetime - plain.lifetime)).toBeLessThanOrEqual(1e-9 * plain.lifetime);
+    statuses.add(quick.status);
+  }
+  expect([...statuses].sort()).toEqual(['infeasible', 'optimal']);
 });
 
 describe('an infeasible site says where and why', () => {

@@ -8,18 +8,18 @@ const MAX_STEPS = 16_000_000;
 const HASTE_WEIGHT = 1e-4;
 
 export interface Course {
-  /** The cover to begin with, and a 1 for each pool number that it has used. Without it the stretch is bare. */
+  /** The cover to begin with, and a 1 for each pool number that it has used. Without it the axis is bare. */
   start?: { z: number; carry: number; used: Uint8Array };
   /** The most states to keep after each step. */
   width: number;
-  /** Where to stop short of the stretch's end. */
+  /** Where to stop short of the axis's end. */
   until?: number;
   /** Give up rather than drop a state that might lead on. */
   exhaustive?: boolean;
 }
 
 export interface Run {
-  /** `exhausted`: no sequence that goes on from the start covers the stretch. `stuck` proves nothing. */
+  /** `exhausted`: no sequence that goes on from the start covers the axis. `stuck` proves nothing. */
   outcome: 'covered' | 'passed' | 'exhausted' | 'stuck';
   /** The best way on from the start, as pool numbers, and where its cover ends. */
   path: number[];
@@ -51,7 +51,7 @@ export class Beam {
 
   run(course: Course, budget: Budget): Run {
     const { kept, grown, pool } = this;
-    const goal = pool.stretch.to - pool.spans.gap;
+    const goal = pool.spans.geometry.length - pool.spans.gap;
     this.begin(course);
     for (;;) {
       const report = (outcome: Run['outcome'], layer: Layer, state: number): Run => {
@@ -87,7 +87,7 @@ export class Beam {
 
   private begin({ start }: Course): void {
     const { kept, pool } = this;
-    const { z, carry, used } = start ?? { z: pool.spans.skip(pool.stretch.from), carry: 0, used: null };
+    const { z, carry, used } = start ?? { z: pool.spans.skip(0), carry: 0, used: null };
     [this.parents, this.added, this.complete, this.horizon] = [[], [], true, -Infinity];
     const alive = pool.aliveAt(z);
     this.frame(alive, z);
@@ -148,7 +148,7 @@ export class Beam {
         grown.z[child] = next;
         grown.carry[child] = z < turn[j] ? step - (next - z) : 0;
         grown.haste[child] =
-          kept.haste[state] + (next - z) * (Math.min(right[j], 2 * pool.stretch.to) - (z + next) / 2);
+          kept.haste[state] + (next - z) * (Math.min(right[j], 2 * pool.spans.geometry.length) - (z + next) / 2);
         grown.parent[child] = kept.parent[state];
         grown.sensor[child] = j;
       }

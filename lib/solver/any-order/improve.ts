@@ -4,7 +4,7 @@ import { depthOf } from '../geometry/geometry.js';
 import { type Bounds, isClosed } from '../narrow.js';
 import { searchLocally } from './local-search.js';
 import { probeLifetimes } from './order-search.js';
-import { type Pricing, type Proof, price, valuerOf } from './pricing.js';
+import { latestPrices, type Pricing, type Proof, price } from './pricing.js';
 import { recut } from './rings.js';
 import { adopt, type Subject } from './sequences.js';
 import { scaleOf } from './tuning/stages.js';
@@ -64,8 +64,8 @@ export function improve(
     fruitless = bounds.lower - lower > 0.01 * (bounds.upper - lower) ? 0 : Math.min(4, fruitless + 1);
   }
   if (going()) {
-    const valuer = subject.geometry.layout === null && !crowded ? valuerOf(subject, bounds, pricing) : null;
-    probeLifetimes(subject, bounds, work.firstProbe, valuer, share(crowded ? 0.1 : 1));
+    const prices = crowded ? null : latestPrices(subject, bounds, pricing);
+    probeLifetimes(subject, bounds, work.firstProbe, prices, share(crowded ? 0.1 : 1));
   }
   return { pricing, fruitless, proof: priced?.proof };
 }

@@ -1,19 +1,22 @@
 import { between, closeAbove } from '../accuracy.js';
 import { preemptiveReach } from '../bounds/preemptive.js';
-import type { Valuer } from '../bounds/worth.js';
+import { movePrices, Prices } from '../bounds/prices.js';
 import { Budget, Clock } from '../budget.js';
 import { Cover, depthOf, NOWHERE, type Spans, type Stretch } from '../geometry/geometry.js';
 import { type Bounds, type Decision, isClosed } from '../narrow.js';
-import { Beam, type Run } from './beam.js';
-import { Pool, type Valuation } from './pool.js';
+import { Beam } from './beam.js';
+import { Pool, valuationOf } from './pool.js';
 import { searchCuts, shiftCuts } from './rings.js';
-import { type Attempt, laidOut, offer, placesOf, type Subject } from './sequences.js';
+import { type Attempt, extendSteps, laidOut, offer, placesOf, type Subject } from './sequences.js';
 
 /** What earlier work has to offer. */
 export interface Hints {
   /** A sequence that works at a shorter lifetime. */
   sequence?: number[];
-  valuer?: Valuer | null;
+  /** On the axis. */
+  prices?: Prices | null;
+  /** The work on a proof around a stall, for each step of work on getting past it. */
+  refuting?: number;
 }
 
 /** With no more sensors than this, the whole barrier is searched at once. */
@@ -23,6 +26,8 @@ const MAX_WIDTH = 2 ** 24;
 const SMALL_WIDTHS = [32, 1024, MAX_WIDTH];
 /** How far down the guide a sensor is looked for when the next ones cannot reach back. */
 const LOOKAHEAD = 64;
+/** Work goes to a proof rather than a cover this many times over, at the top of the bracket. */
+const REFUTING = 40;
 
 /** One lifetime under attack from both sides: a cover that is mended where it stalls, and proofs around the stall. */
 class OrderSearch {
@@ -38,20 +43,20 @@ class OrderSearch {
   private readonly used: Uint8Array;
   /** The barrier's length per sensor. */
   private readonly unit: number;
-  /** A search of just the priced stretch, when that is not the whole barrier. */
-  private readonly local: Pool | null;
+  /** What the sensors can cover if none keeps to its place. */
+  private unbound: Spans | null = null;
 
   constructor(
     private readonly spans: Spans,
     sequence: number[],
-    valuation: Valuation | undefined,
+    private readonly prices: Prices | null,
+    private readonly refuting: number,
     private readonly budget: Budget,
   ) {
     const { length } = spans.geometry;
-    const whole = valuation !== undefined && valuation.prices.to - valuation.prices.from > length * (1 - 1e-9);
-    const pool = new Pool(spans, { from: 0, to: length }, whole ? valuation : undefined);
+    const whole = prices !== null && prices.to - prices.from > length * (1 - 1e-9);
+    const pool = new Pool(spans, valuationOf(spans, whole ? prices : null, budget.clock));
     this.pool = pool;
-    this.local = valuation !== undefined && !whole ? new Pool(spans, valuation.prices, valuation) : null;
     this.beam = new Beam(pool);
     const numbers = new Int32Array(spans.size.length).fill(-1);
     for (let j = 0; j < pool.count; j++) numbers[pool.sensors[j]] = j;
@@ -72,7 +77,7 @@ class OrderSearch {
 
   /**
    * At a stall, backs up and searches past it. It backs up further each time that fails, and widens the beam unless
-   * the failure was certain. As much work again goes into proving that nothing gets past.
+   * the failure was certain. More work goes into proving that nothing gets past.
    */
   decide(): Attempt {
     const { pool, budget } = this;
@@ -96,11 +101,11 @@ class OrderSearch {
         cover = this.follow(run.path);
         ({ width, back } = modest);
       } else if (outcome === 'exhausted') {
-        if (kept === 0) return { answer: 'no', stretch: pool.stretch };
+        if (kept === 0) return { answer: 'no', stretch: { from: 0, to: this.spans.geometry.length } };
         back *= 1.5;
       } else {
         const stretch = !small && width > modest.width ? this.refute(cover.z, steps) : null;
-        if (stretch !== null) return { answer: 'no', stretch };
+        if (stretch !== null) return { answer: 'no', stretch, unbound: true };
         width = small ? (SMALL_WIDTHS.find((next) => next > width) ?? Infinity) : 4 * width;
         back *= 1.25;
       }
@@ -148,18 +153,23 @@ class OrderSearch {
    * itself. Stretches grow until they take more than `steps` to search.
    */
   private refute(place: number, steps: number): Stretch | null {
-    const { spans, local } = this;
-    const { length } = spans.geometry;
-    const search = (pool: Pool, budget: Budget): Run['outcome'] =>
-      new Beam(pool).run({ width: Infinity, exhaustive: true }, budget).outcome;
-    const allowance = (): Budget => new Budget(this.budget.clock, Math.min(steps, this.budget.left));
-    if (local !== null && place >= local.stretch.from && place <= local.stretch.to) {
-      if (search(local, allowance()) === 'exhausted') return local.stretch;
-    }
-    const budget = allowance();
-    for (let half = 2 * this.unit; half < length / 2 && budget.spend(3 * spans.size.length); half *= 1.5) {
-      const stretch = { from: Math.max(0, place - half), to: Math.min(length, place + half) };
-      const outcome = search(new Pool(spans, stretch), budget);
+    const { geometry, t } = this.spans;
+    const { clock } = this.budget;
+    this.unbound ??= geometry.folded ? geometry.spans(t) : this.spans;
+    const { left, right } = this.unbound;
+    const budget = new Budget(clock, Math.min(this.refuting * steps, this.budget.left));
+    for (let half = 2 * this.unit; half < geometry.length / 2 && budget.spend(1000 + geometry.count); half *= 1.5) {
+      const stretch = { from: Math.max(0, place - half), to: Math.min(geometry.length, place + half) };
+      const sensors: number[] = [];
+      for (let i = 0; i < left.length; i++) if (right[i] > stretch.from && left[i] < stretch.to) sensors.push(i);
+      const spans = geometry.part(stretch, sensors).spans(t);
+      if (preemptiveReach(spans) < spans.geometry.length) return stretch;
+      const prices = this.prices && Prices.of(this.prices.cells(stretch, -stretch.from));
+      const beam = new Beam(new Pool(spans, valuationOf(spans, prices, clock)));
+      budget.spend(50 * extendSteps(geometry) * sensors.length);
+      // A narrow beam shows cheaply that most short stretches can be covered.
+      if (beam.run({ width: 16 }, budget).outcome === 'covered') continue;
+      const { outcome } = beam.run({ width: Infinity, exhaustive: true }, budget);
       if (outcome !== 'covered') return outcome === 'exhausted' ? stretch : null;
     }
     return null;
@@ -167,18 +177,9 @@ class OrderSearch {
 }
 
 /** Decides the lifetime that `spans` stands for, with ever wider searches, until one succeeds or the budget is gone. */
-export function attempt(spans: Spans, { sequence = [], valuer }: Hints, budget: Budget): Attempt {
-  const { length, lanes, layout } = spans.geometry;
-  if (preemptiveReach(spans) < length) return { answer: 'no', stretch: NOWHERE };
-  // Prices lie on the barrier, which is the axis only in the plainest case.
-  const applies = valuer && lanes === 1 && layout === null && spans.posts.length === 0;
-  const worth = applies && valuer.worths(spans, budget.clock);
-  return new OrderSearch(
-    spans,
-    sequence,
-    valuer && worth ? { prices: valuer.prices, worth } : undefined,
-    budget,
-  ).decide();
+export function attempt(spans: Spans, { sequence = [], prices = null, refuting = 2 }: Hints, budget: Budget): Attempt {
+  if (preemptiveReach(spans) < spans.geometry.length) return { answer: 'no', stretch: NOWHERE };
+  return new OrderSearch(spans, sequence, prices, refuting, budget).decide();
 }
 
 /** Decides t over all orders and layouts. A no is a proof that t is out of reach. */
@@ -186,7 +187,7 @@ export function decideOrders(
   subject: Subject,
   bounds: Bounds,
   t: number,
-  valuer: Valuer | null,
+  prices: Prices | null,
   budget: Budget,
 ): Attempt {
   const geometry = laidOut(subject, bounds);
@@ -194,30 +195,43 @@ export function decideOrders(
   if (geometry.layout !== null && geometry.sensors <= SMALL_POOL) {
     return searchCuts(subject.geometry, t, (spans) => attempt(spans, {}, budget), budget);
   }
-  // Deadlines guide the search well only if each sensor keeps to one stretch of its reach.
-  if (geometry.folded && geometry.sensors > SMALL_POOL && sequence !== undefined) {
-    const places = placesOf(geometry.spans(bounds.lower), sequence);
-    const result = attempt(geometry.spans(t, places), { sequence }, budget.part(0.5));
-    if (result.answer === 'yes') return { ...result, layout };
-  }
   const spans = geometry.spans(t);
-  const result = attempt(spans, { sequence, valuer }, budget);
+  const high = bounds.lower > 0 && t > between(bounds.lower, bounds.upper, 0.55) && t > 1.001 * bounds.lower;
+  const hints = {
+    sequence,
+    prices: geometry.lanes === 1 ? prices && movePrices(prices, subject.geometry, geometry) : null,
+    refuting: high ? REFUTING : 2,
+  };
+  let result: Attempt = { answer: 'undecided' };
+  // Deadlines guide the search well only if each sensor keeps to one stretch of its reach.
+  if (
+    geometry.folded &&
+    geometry.sensors > SMALL_POOL &&
+    sequence !== undefined &&
+    preemptiveReach(spans) >= geometry.length
+  ) {
+    result = attempt(geometry.spans(t, placesOf(geometry.spans(bounds.lower), sequence)), hints, budget.part(0.7));
+  }
+  if (result.answer === 'undecided' || (result.answer === 'no' && !result.unbound))
+    result = attempt(spans, hints, budget);
   if (result.answer === 'yes') return { ...result, layout };
   return result.answer === 'no' && spans.proves(result.stretch) ? result : { answer: 'undecided' };
 }
 
+/** The part of a budget that goes to the lower bound while the gap is wide, if annealing has already seen to that. */
+const BELOW = 0.3;
 /** How often a round probes in vain for a better upper bound once the bracket has proved too hard to close. */
-const UPPER_TRIES = 3;
+const UPPER_TRIES = 2;
 
 /** Decides t over all orders if the budget allows, and moves the bounds. Undecided moves nothing. */
 export function probeOrders(
   subject: Subject,
   bounds: Bounds,
   t: number,
-  valuer: Valuer | null,
+  prices: Prices | null,
   budget: Budget,
 ): Attempt {
-  const result = decideOrders(subject, bounds, t, valuer, budget);
+  const result = decideOrders(subject, bounds, t, prices, budget);
   if (result.answer === 'no') bounds.upper = Math.min(bounds.upper, t);
   if (result.answer !== 'yes') return result;
   budget.spend(40 * result.sequence.length);
@@ -228,31 +242,37 @@ export function probeOrders(
 
 /**
  * Probes one lifetime after another. The first lies a `share` of the way up the bracket. After that it alternates
- * between the lifetime that would close the bracket and the middle of what has not yet proved too hard; when even
- * the former is too hard, it works on the upper bound.
+ * between the lifetime that would close the bracket and the middle of what has not yet proved too hard. When even
+ * the former is too hard, or its part of the budget is gone, it works on the upper bound.
  */
 export function probeLifetimes(
   subject: Subject,
   bounds: Bounds,
   share: number,
-  valuer: Valuer | null,
+  prices: Prices | null,
   budget: Budget,
 ): void {
-  let tries = 0;
+  const closing = (): number => (bounds.lower === 0 ? subject.floor : closeAbove(subject.accuracy, bounds.lower));
+  const open = (part: Budget): boolean => part.left > 0 && !isClosed(subject, bounds);
+  const below = budget.part(
+    bounds.upper > 1.005 * bounds.lower && subject.geometry.variable && subject.geometry.sensors > SMALL_POOL
+      ? BELOW
+      : 0.7,
+  );
   let tooHard = { from: Infinity, to: 0 };
-  for (let step = 0; budget.left > 0 && !isClosed(subject, bounds); step++) {
-    const closing = bounds.lower === 0 ? subject.floor : closeAbove(subject.accuracy, bounds.lower);
-    const blocked = tooHard.from <= closing;
-    let t = closing;
-    if (step === 0) t = between(closing, bounds.upper, share);
-    else if (blocked) t = between(Math.min(tooHard.to, bounds.upper), bounds.upper, 0.5);
-    else if (step % 3 !== 0) t = between(closing, Math.min(tooHard.from, bounds.upper), 0.5);
-    if (blocked && tries === UPPER_TRIES) break;
-    const result = probeOrders(subject, bounds, t, valuer, budget.part(t === closing ? 0.6 : 0.25));
-    if (result.answer === 'undecided') {
-      if (blocked) tries++;
-      tooHard = { from: Math.min(tooHard.from, t), to: Math.max(tooHard.to, t) };
-    } else if (bounds.lower >= tooHard.from) tooHard = { from: Infinity, to: 0 };
+  for (let step = 0; open(below) && tooHard.from > closing(); step++) {
+    let t = closing();
+    if (step === 0) t = between(t, bounds.upper, share);
+    else if (step % 3 !== 0) t = between(t, Math.min(tooHard.from, bounds.upper), 0.5);
+    const { answer } = probeOrders(subject, bounds, t, prices, below.part(t === closing() ? 0.8 : 0.25));
+    if (answer === 'undecided') tooHard = { from: Math.min(tooHard.from, t), to: Math.max(tooHard.to, t) };
+    else if (bounds.lower >= tooHard.from) tooHard = { from: Infinity, to: 0 };
+  }
+  for (let misses = 0, aim = 0.6; open(budget) && misses < UPPER_TRIES; ) {
+    const { answer } = probeOrders(subject, bounds, between(closing(), bounds.upper, aim), prices, budget.part(0.7));
+    if (answer !== 'undecided') continue;
+    misses++;
+    aim = (1 + aim) / 2;
   }
 }
 

@@ -1,6 +1,8 @@
 import { Prices } from '../bounds/prices.js';
-import { gather } from '../geometry/fleet.js';
-import type { Spans, Stretch } from '../geometry/geometry.js';
+import { Valuer } from '../bounds/worth.js';
+import type { Clock } from '../budget.js';
+import { gather, total } from '../geometry/fleet.js';
+import type { Spans } from '../geometry/geometry.js';
 import { ascending } from '../sorting.js';
 
 /** Prices, with at least the most that each sensor can collect at them. */
@@ -9,15 +11,24 @@ export interface Valuation {
   worth: Float64Array;
 }
 
-/** At one price everywhere, a sensor is worth its size, or as much of the stretch as it reaches. */
-function flatValuation({ left, right, size, watched }: Spans, stretch: Stretch): Valuation {
-  const prices = Prices.flat(stretch, watched);
-  const reached = (i: number): number => Math.min(right[i], stretch.to) - Math.max(left[i], stretch.from);
+/** At one price everywhere, a sensor is worth its size, or as much of the axis as it reaches. */
+function flatValuation({ left, right, size, watched, geometry: { length } }: Spans): Valuation {
+  const prices = Prices.of([{ from: 0, to: length, price: 1 / length }]).without(watched);
+  const reached = (i: number): number => Math.min(right[i], length) - Math.max(left[i], 0);
   return { prices, worth: size.map((most, i) => Math.max(0, Math.min(most, reached(i))) * prices.steepest) };
 }
 
+/** By the given prices or by a flat one, whichever leaves the sensors less to spare. What posts watch is free. */
+export function valuationOf(spans: Spans, tuned: Prices | null, clock: Clock): Valuation {
+  const flat = flatValuation(spans);
+  const prices = tuned?.without(spans.watched);
+  const worth = prices && prices.total > 0 && new Valuer(spans.geometry, prices, 1e-5).worths(spans, clock);
+  if (!worth) return flat;
+  return total(worth) * flat.prices.total < total(flat.worth) * prices.total ? { prices, worth } : flat;
+}
+
 /**
- * The sensors that reach a stretch, numbered by deadline (their farthest reach to the right), with the tables that
+ * The sensors that reach the axis, numbered by deadline (their farthest reach to the right), with the tables that
  * bound a search over them. Amounts are in the valuation's prices.
  */
 export class Pool {
@@ -30,14 +41,14 @@ export class Pool {
   readonly worth: Float64Array;
   /** The worth of the sensors from j on. */
   readonly worthFrom: Float64Array;
-  /** The price of all that lies left of the sensor's deadline; unlimited if that is past the stretch. */
+  /** The price of all that lies left of the sensor's deadline; unlimited if that is past the axis. */
   readonly cap: Float64Array;
   /** Sensors of one kind can trade places, so only the one with the earliest deadline need be tried. */
   readonly kind: Uint32Array;
   readonly byLeft: Uint32Array;
   /** The end of the range of numbers that holds the first k of those. */
   readonly highs: Uint32Array;
-  /** What must be collected before the sensors from j on can finish the stretch by their deadlines. */
+  /** What must be collected before the sensors from j on can finish the axis by their deadlines. */
   readonly neededBefore: Float64Array;
   /** What must be collected without the sensors from `byLeft[k]` on, which cannot reach back further. */
   readonly neededWithout: Float64Array;
@@ -45,12 +56,12 @@ export class Pool {
 
   constructor(
     readonly spans: Spans,
-    readonly stretch: Stretch,
-    valuation: Valuation = flatValuation(spans, stretch),
+    valuation: Valuation,
   ) {
+    const { length } = spans.geometry;
     const reaching: number[] = [];
     for (let i = 0; i < spans.size.length; i++) {
-      if (spans.right[i] > stretch.from && spans.left[i] < stretch.to) reaching.push(i);
+      if (spans.right[i] > 0 && spans.left[i] < length) reaching.push(i);
     }
     const { prices } = valuation;
     this.prices = prices;
@@ -60,14 +71,14 @@ export class Pool {
     this.right = gather(spans.right, this.sensors);
     this.turn = gather(spans.turn, this.sensors);
     this.worth = gather(valuation.worth, this.sensors);
-    this.cap = this.right.map((deadline) => (deadline >= stretch.to ? Infinity : prices.before(deadline)));
+    this.cap = this.right.map((deadline) => (deadline >= length ? Infinity : prices.before(deadline)));
     this.kind = kinds(spans, this.sensors);
     this.byLeft = ascending(this.left);
     this.highs = new Uint32Array(this.count + 1);
     for (let k = 0; k < this.count; k++) this.highs[k + 1] = Math.max(this.highs[k], this.byLeft[k] + 1);
     // A state is cut off only if it falls short by more than rounding could explain.
     const doubt = (1e-11 + 4 * this.count * Number.EPSILON) * prices.total + 2 * spans.gap * prices.steepest;
-    this.neededBefore = new Float64Array(this.count + 1).fill(prices.before(stretch.to) - doubt);
+    this.neededBefore = new Float64Array(this.count + 1).fill(prices.before(length) - doubt);
     this.neededWithout = this.neededBefore.slice();
     this.worthFrom = new Float64Array(this.count + 1);
     for (let j = this.count - 1; j >= 0; j--) {

@@ -41,13 +41,13 @@ export function toCertificate({ lifetime, prices }: Proof): Certificate {
 }
 
 /** The latest prices, for the search over orders. */
-export function valuerOf(subject: Subject, bounds: Bounds, pricing: Pricing | undefined): Valuer | null {
+export function latestPrices(
+  { geometry, floor }: Subject,
+  { lower }: Bounds,
+  pricing: Pricing | undefined,
+): Prices | null {
   if (pricing?.tuning === undefined) return null;
-  const { geometry, floor } = subject;
-  return new Valuer(
-    geometry,
-    toPrices(geometry, scaleOf(geometry.spans(Math.max(bounds.lower, floor))), pricing.tuning),
-  );
+  return toPrices(geometry, scaleOf(geometry.spans(Math.max(lower, floor))), pricing.tuning);
 }
 
 /** Each ring cut where its price is lowest, since that is where the cover has most to spare. */
@@ -106,11 +106,13 @@ export function price(subject: Subject, bounds: Bounds, start: Pricing, random: 
     const t = lower > 0 ? between(lower, upper, AIM) : between(floor, upper, stages % 2 ? 0 : 0.97);
     const spans = geometry.spans(t);
     const scale = scaleOf(spans);
-    const sharpest = Math.max(8, Math.round(Math.log2(GAP_IN_TEMPERATURES / gapOf(bounds))));
+    const enough = Math.max(8, Math.round(Math.log2(GAP_IN_TEMPERATURES / gapOf(bounds))));
+    // Once that is reached, each round goes on by one stage, and every other one is colder.
+    const sharpest = enough + ((found.pricing.settled ?? 0) >> 1);
     const stage = tune(spans, scale, found.pricing.tuning, sharpest, clock);
     if (stage === null) break;
     const { tuning } = stage;
-    const settled = tuning.sharpness < sharpest ? 0 : (found.pricing.settled ?? 0) + 1;
+    const settled = tuning.sharpness < enough ? 0 : (found.pricing.settled ?? 0) + 1;
     found.pricing = { tuning, settled };
     more = budget.left > 0 && settled < 2;
     // Rounding and proving cost more than a stage, so a large fleet has them only once they are likely to pay.

@@ -13,9 +13,14 @@ export interface Subject extends Omit<Question, 'decide'> {
   ceiling: number;
 }
 
-/** A decision about one lifetime over all orders. A no names a stretch of the axis that no sequence covers. */
+/**
+ * A decision about one lifetime over all orders. A no names a stretch of the axis that no sequence covers, and
+ * is `unbound` if that holds even where the sensors were asked to keep to their places.
+ */
 export type Attempt =
-  { answer: 'yes'; sequence: number[]; layout?: Layout } | { answer: 'no'; stretch: Stretch } | { answer: 'undecided' };
+  | { answer: 'yes'; sequence: number[]; layout?: Layout }
+  | { answer: 'no'; stretch: Stretch; unbound?: boolean }
+  | { answer: 'undecided' };
 
 /** The counted work of one `extend`. */
 export const extendSteps = ({ folded, variable }: Geometry): number => (folded ? (variable ? 10 : 4) : 2);

@@ -1,9 +1,9 @@
 // A long barrier is worked on in windows: parts of the best sequence, each with the stretch that it must cover. Since
 // `extend` is monotone, windows can be reordered apart and spliced. The weakest come first, and only they need much work.
 import { between } from '../accuracy.js';
-import { Prices } from '../bounds/prices.js';
+import { movePrices } from '../bounds/prices.js';
 import { Clock } from '../budget.js';
-import type { Geometry, Spans, Stretch } from '../geometry/geometry.js';
+import type { Spans, Stretch } from '../geometry/geometry.js';
 import { type Bounds, isClosed } from '../narrow.js';
 import { identity } from '../sorting.js';
 import { depthAt, improve } from './improve.js';
@@ -79,20 +79,6 @@ function cutWindows(spans: Spans, sequence: number[], size: number, clock: Clock
   return [...windows, { first, end: sequence.length, from, to: length }];
 }
 
-/** Prices on a window, moved to the subject's own axis. A cell that a ring's join splits loses the smaller part. */
-function onSubject({ geometry }: Subject, part: Geometry, prices: Prices): Prices {
-  const cells = prices.cells().map(({ from, to, price }) => {
-    const middle = geometry.onAxis(part.onBarrier((from + to) / 2));
-    const track = geometry.tracks.find(({ to }) => middle < to) ?? geometry.tracks[0];
-    return {
-      from: Math.max(track.from, middle - (to - from) / 2),
-      to: Math.min(track.to, middle + (to - from) / 2),
-      price,
-    };
-  });
-  return Prices.of(cells.sort((one, other) => one.from - other.from));
-}
-
 /** The windows that do not last until the upper bound, as subjects of their own, from the weakest on. */
 function weakWindows(subject: Subject, bounds: Bounds, size: number, clock: Clock) {
   const { accuracy, alpha, floor, ceiling } = subject;
@@ -145,7 +131,7 @@ export function improveWindows(
     if (found?.proof === undefined) continue;
     // The window's bound holds only for its own sensors, but its prices can be put to the whole fleet.
     const known = { lower: Math.max(bounds.lower, found.proof.lifetime * (1 - 1e-4)), upper: bounds.upper };
-    proof = prove(subject, known, onSubject(subject, part.geometry, found.proof.prices), 1, clock) ?? proof;
+    proof = prove(subject, known, movePrices(found.proof.prices, part.geometry, subject.geometry), 1, clock) ?? proof;
     bounds.upper = known.upper;
   }
   return { patches, proof };

@@ -1,4 +1,4 @@
-import type { Stretch, Track } from '../geometry/geometry.js';
+import type { Geometry, Stretch, Track } from '../geometry/geometry.js';
 import { Locator } from '../sorting.js';
 
 /** A stretch with one price per unit of length. */
@@ -50,15 +50,11 @@ export class Prices implements Stretch {
     return new Prices(Float64Array.from(edges), Float64Array.from(w));
   }
 
-  /** A price that would add up to 1 on a stretch, but for some parts of it, which are free. */
-  static flat({ from, to }: Stretch, free: readonly Stretch[] = []): Prices {
-    const price = 1 / (to - from);
-    const holes = free.filter((hole) => hole.to > from && hole.from < to);
-    const parts = holes.flatMap((hole, k) => [
-      { from: holes[k - 1]?.to ?? from, to: Math.max(from, hole.from), price },
-      { from: Math.max(from, hole.from), to: Math.min(to, hole.to), price: 0 },
-    ]);
-    return Prices.of([...parts, { from: Math.min(to, holes.at(-1)?.to ?? from), to, price }]);
+  /** The same, but that some stretches, given from left to right, are free. */
+  without(free: readonly Stretch[]): Prices {
+    if (free.length === 0) return this;
+    const rest = [...free, { from: Infinity }].map(({ from }, k) => ({ from: free[k - 1]?.to ?? this.from, to: from }));
+    return Prices.of(rest.flatMap((stretch) => this.cells(stretch)));
   }
 
   /** The cells on a stretch, moved on by `shift`. */
@@ -103,4 +99,16 @@ export class Prices implements Stretch {
     }
     return Math.max(peaks[level][first], peaks[level][last + 1 - (1 << level)]);
   }
+}
+
+/** Prices on one geometry's first lane, moved to another's. A cell that a ring's cut splits loses its smaller part. */
+export function movePrices(prices: Prices, source: Geometry, target: Geometry): Prices {
+  if (source === target) return prices;
+  const cells = prices.cells().map(({ from, to, price }) => {
+    const middle = target.onAxis(source.onBarrier((from + to) / 2));
+    const track = target.tracks.find(({ to }) => middle < to) ?? target.tracks[0];
+    const half = (to - from) / 2;
+    return { from: Math.max(track.from, middle - half), to: Math.min(track.to, middle + half), price };
+  });
+  return Prices.of(cells.filter(({ price }) => price > 0).sort((one, other) => one.from - other.from));
 }

@@ -33,3 +33,5 @@ export function fleet(sensors, radii, order, { moveCost = 2, alpha = 2, seed = 1
 export const dear = (sensors, radii) => (radii === 'fixed' ? [sensors / 30, 'n/30'] : [sensors / 5, 'n/5']);
 
 export const seeds = (count) => Array.from({ length: count }, (_, i) => i + 1);
+
+export const percent = (share) => (share < 1e-8 ? '0' : `${Number((100 * share).toPrecision(2))}%`);

@@ -14,13 +14,13 @@ const LAST_SHARPNESS = 16;
 /** Columns are kept down to this many temperatures below the best, since the prices will move. */
 const COLUMN_MARGIN = 15;
 const THIN = 30;
-const FINEST = 4;
-const FEW = 1000;
+/** A cell is no narrower than a sensor's size over this. */
+const FINEST = 24;
 /** A stage ends after so many steps, or when the next would gain only this share of a temperature. */
-const ITERATIONS = 24;
+const ITERATIONS = 32;
 const ENOUGH = 0.001;
 /** A cell is halved if the prices bend in it by this many temperatures. */
-const BEND = 4;
+const BEND = 2;
 /** About how many places a stage may look at, and how many of them it may keep as columns. */
 const PLACES = 1e6;
 const COLUMNS = 300_000;
@@ -68,7 +68,7 @@ function refine(geometry: Geometry, scale: Scale, mesh: Mesh, logs: Float64Array
   const w = pricesOf(mesh, logs);
   const rise = (k: number, width: number): number =>
     widths[k] > width / 8 ? ((logs[k + 1] - logs[k]) * width) / widths[k] : Number.NaN;
-  const finest = scale.size / Math.max(FINEST, Math.min(32, FEW / count));
+  const finest = scale.size / FINEST;
   const errors = widths.map((width, k) => {
     if (width < 2 * finest) return 0;
     const own = rise(k, width);
