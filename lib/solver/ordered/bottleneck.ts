@@ -4,7 +4,7 @@
 import { GAP, toleranceAt } from '../accuracy.js';
 import { radiusScale } from '../geometry/fleet.js';
 import { ask, type Bounds, isClosed, narrow, type Question } from '../narrow.js';
-import { front, type Limits, type Ordering } from './ordering.js';
+import { blankTrace, front, type Limits, type Ordering, type Trace } from './ordering.js';
 import { join, outcome } from './pass.js';
 
 /** A shorter order is solved as quickly by whole passes. */
@@ -46,10 +46,10 @@ class Blocks {
   }
 
   /** Moves the front from one cut to another. */
-  join(t: number, from: number, to: number): void {
+  join(t: number, from: number, to: number, trace: Trace | null = null): void {
     const n = this.ordering.fleet.x.length;
     this.work += Math.abs(to - from);
-    join(this.ordering, t, Math.min(n, from * BLOCK), Math.min(n, to * BLOCK));
+    join(this.ordering, t, Math.min(n, from * BLOCK), Math.min(n, to * BLOCK), trace);
   }
 
   /** No sensor's range is longer, with rounding allowed for. */
@@ -253,10 +253,15 @@ export function narrowOrdering(
   }
   const blocks = new Blocks(ordering);
   const { accuracy, length, alpha, floor } = question;
+  // The pass that is likely to give the answer keeps its trace, which spares the deployment a pass of its own.
+  let likelyAnswer = 0;
   const decide = (t: number) => {
+    const trace = t === likelyAnswer ? blankTrace(fleet.x.length) : null;
     front.startAt(0);
-    blocks.run(t, 0, blocks.count, 16);
-    return outcome(ordering, t);
+    blocks.run(t, 0, blocks.count, 16, (_, from, to) => blocks.join(t, from, to, trace));
+    const decision = outcome(ordering, t);
+    if (trace !== null && decision.covered) ordering.traced = { t, trace };
+    return decision;
   };
   const whole: Question = { accuracy, length, alpha, floor, decide };
   const isOpen = (): boolean => !isClosed(whole, bounds) && proceed();
@@ -268,7 +273,8 @@ export function narrowOrdering(
     const step = 0.45 * toleranceAt(accuracy, t);
     // The best lifetime of a regular fleet is often a round one, or that of free movement.
     const likely = [first, Number(t.toPrecision(7))].filter((value) => Math.abs(value - t) <= step * t);
-    for (const near of [...likely, t * (1 + step), Math.max(floor, t / (1 + step))]) {
+    likelyAnswer = Math.max(floor, t / (1 + step));
+    for (const near of [...likely, t * (1 + step), likelyAnswer]) {
       if (near > bounds.lower && near < bounds.upper) ask(whole, bounds, near);
     }
     if (attempt === 0 && bounds.upper < t) continue;

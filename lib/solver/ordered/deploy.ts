@@ -1,13 +1,17 @@
 import type { Deployment } from '../../model/result.js';
 import { GAP } from '../accuracy.js';
 import type { Fleet } from '../geometry/fleet.js';
-import type { Ordering, Trace } from './ordering.js';
+import { blankTrace, type Ordering, type Trace } from './ordering.js';
 import { pass } from './pass.js';
 
 /** The deployment behind an ordering's yes at t, for all the sensors that start at `starts`; null after a no. */
 export function deploy(ordering: Ordering, t: number, starts: Float64Array): Deployment | null {
-  const n = ordering.fleet.x.length;
-  const trace = { y: new Float64Array(n), r: new Float64Array(n) };
+  const { traced } = ordering;
+  if (traced?.t === t) {
+    ordering.traced = undefined;
+    return settle(ordering, traced.trace, starts);
+  }
+  const trace = blankTrace(ordering.fleet.x.length);
   return pass(ordering, t, trace).covered ? settle(ordering, trace, starts) : null;
 }
 

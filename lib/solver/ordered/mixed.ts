@@ -7,7 +7,7 @@ import { gather } from '../geometry/fleet.js';
 import type { Pass } from '../geometry/geometry.js';
 import { Reach } from '../geometry/reach.js';
 import { settle } from './deploy.js';
-import { type Limits, orderLimits, record, type Trace } from './ordering.js';
+import { blankTrace, type Limits, orderLimits, record, type Trace } from './ordering.js';
 
 export interface MixedOrdering {
   pass(t: number): Pass;
@@ -121,7 +121,7 @@ export function mixedOrdering(problem: Problem): MixedOrdering {
   return {
     pass: (t) => pass(t),
     deploy(t) {
-      const trace = { y: new Float64Array(fleet.x.length), r: new Float64Array(fleet.x.length) };
+      const trace = blankTrace(fleet.x.length);
       return pass(t, trace).covered ? settle({ fleet, indices, limits }, trace, problem.x) : null;
     },
     clash: clash && indices ? [indices[clash[0]], indices[clash[1]]] : clash,

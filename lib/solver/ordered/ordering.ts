@@ -16,6 +16,8 @@ export interface Ordering {
   limits: Limits | null;
   /** Places in the ordering of two sensors that cannot keep their order; then nothing is achievable. */
   clash: [number, number] | null;
+  /** The trace of a pass that covered the barrier for time t, kept until a deployment is made of it. */
+  traced?: { t: number; trace: Trace };
 }
 
 /** Filled in by a pass when a deployment is wanted: each sensor's place, and its radius or 0, as the ordering lists them. */
@@ -23,6 +25,8 @@ export interface Trace {
   y: Float64Array;
   r: Float64Array;
 }
+
+export const blankTrace = (n: number): Trace => ({ y: new Float64Array(n), r: new Float64Array(n) });
 
 export function record(trace: Trace, i: number, y: number, r: number): void {
   trace.y[i] = y;
