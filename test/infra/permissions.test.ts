@@ -5,7 +5,16 @@ import { startLocalCloud } from '../../infra/local/cloud.js';
 import { FUNCTION_NAMES, FUNCTIONS } from '../../infra/topology.js';
 import { s3Client } from '../../lib/aws/clients.js';
 import { S3Store } from '../../lib/aws/s3-store.js';
-import { cancelRun, findRun, listRuns, retryRun, submit } from '../../lib/pipeline/client.js';
+import {
+  cancelRun,
+  cancelRuns,
+  findRun,
+  listRuns,
+  retryRun,
+  scheduleSweep,
+  submit,
+  unschedule,
+} from '../../lib/pipeline/client.js';
 import { collect } from '../../lib/pipeline/parallel.js';
 import { startProxy } from '../aws/proxy.js';
 import { allows, needsOf, statementsOf } from './policy.js';
@@ -45,11 +54,15 @@ afterAll(async () => {
 
 async function useEverything() {
   const sweep = { from: 'fleets/north.json', alpha: [1, 2] };
+  const site = lasting(1, { sensors: [{ x: 0.5, y: 0, battery: 1 }] });
   await user.put('fleets/north.json', jsonLines([lasting(1)]));
-  await user.put('sweeps/nightly.json', jsonLines([{ sweep, every: '1 day' }]));
+  await user.put('fleets/fence.csv', Buffer.from('x,y\n0,0\n1,0\n'));
+  const bytes = jsonLines([{ sweep, every: '1 day' }]);
+  await user.put('sweeps/nightly.json', bytes);
   const runs = [
     await runOn(user, 'rounds', jsonLines([{ ...SEARCHED, probes: 2, probeSeconds: 0, tolerance: 0.1 }])),
     await runOn(user, 'sweep', jsonLines([{ sweep }])),
+    await runOn(user, 'site', jsonLines([site]), { barrier: 'fleets/fence.csv' }),
     await runOn(user, 'empty', Buffer.alloc(0)),
   ];
 
@@ -67,12 +80,15 @@ async function useEverything() {
   trouble = () => undefined;
   runs.push(await ended(user, await retryRun(user, await findRun(user, 'dead'))));
   runs.push(await ended(user, await findRun(user, 'nightly.json')));
+  runs.push(await ended(user, await scheduleSweep(user, 'added.json', { bytes, periodSeconds: 86_400 })));
   await collect(listRuns(user));
+  await cancelRuns(user, 'nightly.json');
+  await unschedule(user, 'nightly.json');
   return runs.map(({ state, results }) => results[0]?.status ?? state);
 }
 
 test('every call of every role is one that its policy allows', { timeout: 180_000 }, async () => {
-  const outcomes = 'optimal optimal rejected optimal failed rejected failed optimal optimal';
+  const outcomes = 'optimal optimal optimal rejected optimal failed rejected failed optimal optimal optimal';
   expect((await useEverything()).join(' ')).toBe(outcomes);
   for (const [holder, { calls }] of Object.entries(proxies)) {
     const statements = statementsOf(template, holder);
