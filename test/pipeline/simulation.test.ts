@@ -2,7 +2,10 @@ import { describe, expect, it } from 'vitest';
 import { type Bug, loadSimulation } from '../sim/bundle.js';
 import { FAULTS } from '../sim/dice.js';
 
-const SEEDS = 200;
+/** Enough to meet every fault. `.ci/steps/40-simulation` runs many more. */
+const SEEDS = 50;
+/** How many seeds may pass before a planted bug shows. */
+const PATIENCE = 200;
 const { simulateOrExplain } = await loadSimulation();
 
 describe('the simulation', () => {
@@ -55,7 +58,7 @@ const BUGS: [string, Bug, RegExp, number][] = [
     'a follow-up from every duplicate',
     { file: 'lib/pipeline/storage/objects.ts', find: 'outcome.writer === writer', replace: 'true' },
     /messages beyond/,
-    65,
+    86,
   ],
   [
     'a status written without If-Match',
@@ -65,7 +68,7 @@ const BUGS: [string, Bug, RegExp, number][] = [
       replace: "key.endsWith('status.json') ? {} : { ifMatch: seen.etag }",
     },
     /lost a write|changed after/,
-    31,
+    38,
   ],
   [
     'a run that is done before its last file',
@@ -81,13 +84,13 @@ const BUGS: [string, Bug, RegExp, number][] = [
       replace: 'await readStatus(store, last.input.key,',
     },
     /is not the latest/,
-    1,
+    162,
   ],
   [
     'a cancel that stops only the newest run',
     { file: 'lib/pipeline/client.ts', find: '.map(refOf);', replace: '.map(refOf).slice(0, 1);' },
     /was not cancelled/,
-    1,
+    47,
   ],
 ];
 
@@ -95,7 +98,7 @@ describe('a planted bug', () => {
   it.each(BUGS)('is caught: %s', async (_, bug, symptom, first) => {
     const broken = await loadSimulation(bug);
     const search = async () => {
-      for (let seed = first; seed < first + SEEDS; seed++) await broken.simulateOrExplain(seed);
+      for (let seed = first; seed < first + PATIENCE; seed++) await broken.simulateOrExplain(seed);
     };
     const failure = await search().then(
       () => 'no seed failed',
