@@ -13,6 +13,8 @@ export interface Effort extends Progress {
   mark: number | null;
   /** Set when the time is up, or when more of it is unlikely to help. */
   ended: boolean;
+  /** Set once a long barrier has turned out to be weak all along, so that only prices on the whole of it bound it well. */
+  spread?: boolean;
 }
 
 /** The state of a search, as plain JSON. The pipeline stores it, so fields may be added but never changed. */

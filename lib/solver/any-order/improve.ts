@@ -9,6 +9,8 @@ import { recut } from './rings.js';
 import { adopt, type Subject } from './sequences.js';
 import { scaleOf } from './tuning/stages.js';
 
+const LARGE_FLEET = 30_000;
+
 export interface Work {
   steps: number;
   prices: boolean;
@@ -47,12 +49,14 @@ export function improve(
   const share = (part: number): Budget => new Budget(clock, part * work.steps);
   const going = (): boolean => !clock.expired && !isClosed(subject, bounds);
   const crowded = isCrowded(subject, bounds);
+  // A large fleet has time for only a few stages, and they gain most.
+  const large = subject.geometry.count > LARGE_FLEET && subject.geometry.variable;
   let { pricing, fruitless = 0 } = before;
-  const priced = work.prices ? price(subject, bounds, pricing ?? {}, random, share(crowded ? 1 : 0.4)) : null;
+  const priced = work.prices ? price(subject, bounds, pricing ?? {}, random, share(crowded || large ? 1 : 0.4)) : null;
   pricing = priced?.pricing ?? pricing;
   if (going() && work.anneals) {
     const { lower } = bounds;
-    const part = (crowded ? 0.6 : 0.3) / 2 ** fruitless;
+    const part = (large ? (crowded ? 0.05 : 0.2) : crowded ? 0.6 : 0.3) / 2 ** fruitless;
     const behind = lower - (priced?.rounded.lower ?? lower);
     const starts =
       priced !== null && behind > 0 && behind < 2 * (bounds.upper - lower) ? [priced.rounded, bounds] : [bounds];
@@ -63,7 +67,7 @@ export function improve(
     }
     fruitless = bounds.lower - lower > 0.01 * (bounds.upper - lower) ? 0 : Math.min(4, fruitless + 1);
   }
-  if (going()) {
+  if (going() && !large) {
     const prices = crowded ? null : latestPrices(subject, bounds, pricing);
     probeLifetimes(subject, bounds, work.firstProbe, prices, share(crowded ? 0.1 : 1));
   }

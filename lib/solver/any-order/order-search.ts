@@ -232,6 +232,7 @@ export function probeOrders(
   budget: Budget,
 ): Attempt {
   const result = decideOrders(subject, bounds, t, prices, budget);
+  budget.spend(100 + 20 * subject.geometry.count);
   if (result.answer === 'no') bounds.upper = Math.min(bounds.upper, t);
   if (result.answer !== 'yes') return result;
   budget.spend(40 * result.sequence.length);
@@ -269,7 +270,9 @@ export function probeLifetimes(
     else if (bounds.lower >= tooHard.from) tooHard = { from: Infinity, to: 0 };
   }
   for (let misses = 0, aim = 0.6; open(budget) && misses < UPPER_TRIES; ) {
-    const { answer } = probeOrders(subject, bounds, between(closing(), bounds.upper, aim), prices, budget.part(0.7));
+    const near = bounds.upper < closing() * (1 + 1e-6);
+    const t = near ? closing() : between(closing(), bounds.upper, aim);
+    const { answer } = probeOrders(subject, bounds, t, prices, budget.part(0.7));
     if (answer !== 'undecided') continue;
     misses++;
     aim = (1 + aim) / 2;

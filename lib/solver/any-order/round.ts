@@ -57,27 +57,27 @@ export function advance(task: Task, bracket: Bracket, turn: Turn): Bracket {
     if (opensOnly) return finding(bounds, {}, clock, {});
   }
   if (clock.expired || isClosed(task, bounds)) return finding(bounds, effort, clock, {});
-  const size = windowSize(task, bounds, round);
+  const size = effort.spread && index === 0 ? null : windowSize(task, bounds, round);
   if (size !== null) {
     // The search over orders mends one stall after another, so it needs no windows. The first job makes it.
     const probes = !geometry.variable || !isCrowded(task, bounds);
     const probe = (part: number): void => probeLifetimes(task, bounds, 0, null, new Budget(clock, part * steps));
-    const skipped = probes && count > 1 ? 1 : 0;
+    const skipped = (probes || effort.spread) && count > 1 ? 1 : 0;
     if (index < skipped) {
       probe(0.25);
       return finding(bounds, {}, clock, {});
     }
-    const { patches, proof } = improveWindows(
+    const { patches, proof, spread } = improveWindows(
       task,
       bounds,
       { round, size, index: index - skipped, count: count - skipped },
       random,
       clock,
     );
-    if (count > 1) return finding({ lower, upper: bounds.upper }, {}, clock, { patches, ...certified(proof) });
+    if (count > 1) return finding({ lower, upper: bounds.upper }, { spread }, clock, { patches, ...certified(proof) });
     splice(task, bounds, patches);
-    if (probes) probe(geometry.variable ? 0.05 : 0.5);
-    return finding(bounds, {}, clock, certified(proof));
+    if (probes && !spread) probe(geometry.variable ? 0.05 : 0.5);
+    return finding(bounds, { spread }, clock, certified(proof));
   }
   const exactly = searchesExactly(task, round) || (round === 0 && geometry.sensors <= FEW_SENSORS);
   const work: Work = {
@@ -130,5 +130,6 @@ export function mergeEffort(task: Task, before: Bracket, after: Bounds, findings
   const { timeLimit } = task.problem;
   const ended = seconds >= timeLimit || idleSteps >= patience(task, gap) * timeLimit * STEPS_PER_SECOND;
   const { pricing, fruitless } = efforts[0] ?? past;
-  return { seconds, idleSteps, mark: progressed ? gap : past.mark, ended, pricing, fruitless };
+  const spread = past.spread || efforts.some((effort) => effort.spread);
+  return { seconds, idleSteps, mark: progressed ? gap : past.mark, ended, pricing, fruitless, spread };
 }

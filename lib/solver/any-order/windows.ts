@@ -14,7 +14,11 @@ import { completed, explore, extendSteps, laidOut, offer, Partings, type Subject
 /** A window holds at least so many sensors, and so many times those that reach one point. */
 const WINDOW = 1500;
 const WINDOW_DEPTHS = 8;
+/** Where sensors reach so far that it would have to be wider than this, cuts cost more than windows save. */
+const WIDEST_FIRST = 6000;
 export const FEWEST_FOR_WINDOWS = 4 * WINDOW;
+/** So many windows tell whether the weakness is local. */
+const TELLING = 2;
 /** What a window may spend on each of its sensors in the first round. */
 const WINDOW_STEPS = 3000;
 /** The factors by which windows and their allowances grow from round to round. */
@@ -51,8 +55,9 @@ interface Share {
 export function windowSize(subject: Subject, bounds: Bounds, round: number): number | null {
   const { count } = subject.geometry;
   if (count < FEWEST_FOR_WINDOWS || bounds.sequence?.length !== count) return null;
-  const size = Math.ceil(Math.max(WINDOW, WINDOW_DEPTHS * depthAt(subject, bounds)) * WIDENING ** (round - 1));
-  return 2.5 * size <= count ? size : null;
+  const first = Math.max(WINDOW, WINDOW_DEPTHS * depthAt(subject, bounds));
+  const size = Math.ceil(first * WIDENING ** (round - 1));
+  return first <= WIDEST_FIRST && 2.5 * size <= count ? size : null;
 }
 
 /** Gives every sensor a place in the sequence, so that some window has it, and moves each ring's cut. */
@@ -108,13 +113,18 @@ export function improveWindows(
   { round, size, index, count }: Share,
   random: () => number,
   clock: Clock,
-): { patches: Patch[]; proof?: Proof } {
+): { patches: Patch[]; proof?: Proof; spread: boolean } {
   const weak = weakWindows(subject, bounds, size, clock);
   const patches: Patch[] = [];
+  const alone = count === 1;
   const lap = Math.floor(index / weak.length);
   let proof: Proof | undefined;
   let level = Infinity;
-  for (let w = index % weak.length; w < weak.length && !clock.expired; w += count) {
+  const { upper } = bounds;
+  const ownBounds: number[] = [];
+  // The weakness is spread if the windows' prices prove far less for the fleet than they do for the windows.
+  const isSpread = (): boolean => ownBounds.length >= TELLING && bounds.upper > between(Math.min(...ownBounds), upper, 0.6);
+  for (let w = index % weak.length; w < weak.length && !clock.expired && !(alone && isSpread()); w += count) {
     const { window, sensors, part, lifetime } = weak[w];
     const goal = level < bounds.upper ? between(level, bounds.upper, 0.5) : bounds.upper;
     if (lifetime >= goal) break;
@@ -133,8 +143,9 @@ export function improveWindows(
     const known = { lower: Math.max(bounds.lower, found.proof.lifetime * (1 - 1e-4)), upper: bounds.upper };
     proof = prove(subject, known, movePrices(found.proof.prices, part.geometry, subject.geometry), 1, clock) ?? proof;
     bounds.upper = known.upper;
+    ownBounds.push(found.proof.lifetime);
   }
-  return { patches, proof };
+  return { patches, proof, spread: isSpread() };
 }
 
 /**
