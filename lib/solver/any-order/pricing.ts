@@ -76,18 +76,23 @@ function offerSpread(
 
 const gapOf = ({ lower, upper }: Bounds): number => (lower > 0 ? Math.min(1, upper / lower - 1) : 1);
 
-/** Lowers the upper bound as far as these prices allow. `error` is how far they may be from the best. */
+/**
+ * Lowers the upper bound as far as these prices allow. `error` is how far they may be from the best,
+ * and `likely` what they are expected to prove.
+ */
 export function prove(
   subject: Subject,
   bounds: Bounds,
   prices: Prices,
-  error: number,
+  { error, likely }: { error: number; likely?: number },
   clock: Clock,
 ): Proof | undefined {
   const { geometry, floor, alpha } = subject;
   const gap = gapOf(bounds);
-  const valuer = new Valuer(geometry, prices, Math.max(1e-6, Math.min(gap, error) / 100));
-  const lifetime = valuer.bound(Math.max(bounds.lower, floor), bounds.upper, alpha, Math.min(1e-2, gap / 30), clock);
+  const care = geometry.count > LARGE ? 1 : 3;
+  const valuer = new Valuer(geometry, prices, Math.max(1e-6, Math.min(gap, error) / (40 * care)));
+  const tolerance = Math.min(1e-2, gap / (12 * care));
+  const lifetime = valuer.bound(Math.max(bounds.lower, floor), bounds.upper, alpha, tolerance, clock, likely);
   if (!(lifetime < bounds.upper)) return undefined;
   bounds.upper = Math.max(bounds.lower, lifetime);
   return { lifetime, prices };
@@ -122,7 +127,11 @@ export function price(subject: Subject, bounds: Bounds, start: Pricing, random: 
     adopt(bounds, found.rounded);
     if (isClosed(subject, bounds)) break;
     const prices = toPrices(geometry, scale, tuning);
-    found.proof = prove(subject, bounds, prices, GAP_IN_TEMPERATURES / 2 ** tuning.sharpness, clock) ?? found.proof;
+    const error = GAP_IN_TEMPERATURES / 2 ** tuning.sharpness;
+    const likely = geometry.variable ? t * (stage.share + 0.1 / 2 ** tuning.sharpness) ** subject.alpha : undefined;
+    if (!(geometry.count > LARGE && (likely ?? 0) > bounds.upper)) {
+      found.proof = prove(subject, bounds, prices, { error, likely }, clock) ?? found.proof;
+    }
     found.rounded.upper = bounds.upper;
     more &&= budget.left > 0;
   }

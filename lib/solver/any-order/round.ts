@@ -21,6 +21,11 @@ const NO_EFFORT: Effort = { seconds: 0, idleSteps: 0, mark: null, ended: false }
 /** After two rounds of heuristics, a small instance gets one long exact search rather than ever longer restarts. */
 const searchesExactly = (task: Task, round: number): boolean => task.geometry.sensors <= SURELY_EXACT && round >= 2;
 
+/** The time limit, less what a large fleet needs to finish its last step and to shorten its travel. */
+function searchSeconds({ problem: { timeLimit }, geometry }: Task): number {
+  return timeLimit - Math.min(timeLimit / 10, 5e-6 * geometry.count);
+}
+
 /** What a round may spend. Rounds are counted from 0. */
 export function roundSteps(task: Task, round: number): number {
   if (searchesExactly(task, round)) return 20 * STEPS_PER_SECOND * GROWTH ** (round - 2);
@@ -46,7 +51,7 @@ export function advance(task: Task, bracket: Bracket, turn: Turn): Bracket {
     turn.onProgress?.(bounds.lower, bounds.upper);
     return turn.stop?.() ?? false;
   };
-  const clock = new Clock(Math.min(turn.maxSeconds, problem.timeLimit - effort.seconds), turn.now, stop);
+  const clock = new Clock(Math.min(turn.maxSeconds, searchSeconds(task) - effort.seconds), turn.now, stop);
   const random = seededRandom(problem.seed + 1e6 * (64 * round + index));
   const certified = (proof?: Proof): Partial<Bracket> =>
     problem.certify && proof ? { certificate: toCertificate(proof) } : {};
@@ -128,7 +133,7 @@ export function mergeEffort(task: Task, before: Bracket, after: Bounds, findings
     gap < (past.mark === null ? Infinity : past.mark - Math.min(past.mark / 3, Math.max(past.mark / 20, 1e-4)));
   const idleSteps = progressed ? 0 : past.idleSteps + Math.max(0, ...efforts.map((effort) => effort.idleSteps));
   const { timeLimit } = task.problem;
-  const ended = seconds >= timeLimit || idleSteps >= patience(task, gap) * timeLimit * STEPS_PER_SECOND;
+  const ended = seconds >= searchSeconds(task) || idleSteps >= patience(task, gap) * timeLimit * STEPS_PER_SECOND;
   const { pricing, fruitless } = efforts[0] ?? past;
   const spread = past.spread || efforts.some((effort) => effort.spread);
   return { seconds, idleSteps, mark: progressed ? gap : past.mark, ended, pricing, fruitless, spread };

@@ -123,7 +123,8 @@ export function improveWindows(
   const { upper } = bounds;
   const ownBounds: number[] = [];
   // The weakness is spread if the windows' prices prove far less for the fleet than they do for the windows.
-  const isSpread = (): boolean => ownBounds.length >= TELLING && bounds.upper > between(Math.min(...ownBounds), upper, 0.6);
+  const isSpread = (): boolean =>
+    ownBounds.length >= TELLING && bounds.upper > between(Math.min(...ownBounds), upper, 0.6);
   for (let w = index % weak.length; w < weak.length && !clock.expired && !(alone && isSpread()); w += count) {
     const { window, sensors, part, lifetime } = weak[w];
     const goal = level < bounds.upper ? between(level, bounds.upper, 0.5) : bounds.upper;
@@ -141,7 +142,14 @@ export function improveWindows(
     if (found?.proof === undefined) continue;
     // The window's bound holds only for its own sensors, but its prices can be put to the whole fleet.
     const known = { lower: Math.max(bounds.lower, found.proof.lifetime * (1 - 1e-4)), upper: bounds.upper };
-    proof = prove(subject, known, movePrices(found.proof.prices, part.geometry, subject.geometry), 1, clock) ?? proof;
+    proof =
+      prove(
+        subject,
+        known,
+        movePrices(found.proof.prices, part.geometry, subject.geometry),
+        { error: (bounds.upper / bounds.lower - 1) / 3 },
+        clock,
+      ) ?? proof;
     bounds.upper = known.upper;
     ownBounds.push(found.proof.lifetime);
   }

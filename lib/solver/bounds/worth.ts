@@ -179,12 +179,19 @@ export class Valuer {
 
   /**
    * About the shortest lifetime in (low, high] that these prices put out of reach, to a relative `tolerance`; Infinity
-   * if they do not even rule out `high`. The share falls about as t^(−1/α), which gives the first guess.
+   * if they do not even rule out `high`. It looks at `likely` first, and the share falls about as t^(−1/α) from there.
    */
-  bound(low: number, high: number, alpha: number, tolerance: number, clock: Clock): number {
-    let [no, noValue] = [high, Math.log(this.share(high, clock))];
-    if (!(noValue < 0)) return Infinity;
+  bound(low: number, high: number, alpha: number, tolerance: number, clock: Clock, likely = high): number {
     let [yes, yesValue] = [low, Number.NaN];
+    let no = Math.min(high, likely > low ? likely : high);
+    let noValue = Math.log(this.share(no, clock));
+    for (let tries = 0; !(noValue < 0); tries++) {
+      if (no === high || clock.expired) return Infinity;
+      [yes, yesValue] = [no, noValue];
+      no = tries > 0 ? high : Math.min(high, no * Math.exp(1.2 * alpha * noValue + tolerance / 2));
+      noValue = Math.log(this.share(no, clock));
+    }
+    if (this.geometry.variable && no < high && -alpha * noValue < tolerance) return no;
     for (let step = 0, slope = -1 / alpha; no > yes * (1 + tolerance) && !clock.expired; step++) {
       const width = Math.log(no / yes);
       const drop = Number.isNaN(yesValue) ? noValue / slope : (width * noValue) / (noValue - yesValue);

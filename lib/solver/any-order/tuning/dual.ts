@@ -39,6 +39,8 @@ export class SoftDual {
   /** The share of its sensor that each column gets, and each sensor's worth, at the prices last evaluated. */
   readonly shares: Float64Array;
   readonly worths: Float64Array;
+  /** The share of the whole price that the sensors collect there with their plain maxima. */
+  share = 0;
   private w: Float64Array = new Float64Array(0);
   private readonly slopes: Float64Array;
   private readonly integral: Integral;
@@ -80,7 +82,9 @@ export class SoftDual {
       collected += integral.upTo(right) - integral.upTo(left);
       this.deposit(left, right, 1);
     }
+    this.share = collected;
     for (let k = 0; k < this.worths.length; k++) collected += this.choose(k);
+    this.share /= lanes * length;
     const share = collected / (lanes * length);
     const barrier = BARRIER / 2 ** this.sharpness;
     gradient.fill(0);
@@ -126,6 +130,7 @@ export class SoftDual {
       shares[j] = value;
       if (value > best) best = value;
     }
+    this.share += best;
     const p = 1 << sharpness;
     const least = best * Math.max(0.5, 1 - CUTOFF / p);
     const scale = 1 / best;

@@ -24,7 +24,7 @@ const BEND = 2;
 /** About how many places a stage may look at, and how many of them it may keep as columns. */
 const PLACES = 1e6;
 const COLUMNS = 300_000;
-const COLUMNS_EACH = 8;
+const COLUMNS_EACH = 6;
 /** A proof leaves out prices that add up to this share of a temperature on one sensor's reach. */
 const NEGLIGIBLE = 0.2;
 
@@ -90,7 +90,7 @@ export function tune(
   last: Tuning | undefined,
   sharpest: number,
   clock: Clock,
-): (Spread & { tuning: Tuning }) | null {
+): (Spread & { tuning: Tuning; share: number }) | null {
   const { geometry } = spans;
   const { tracks, count, length, lanes } = geometry;
   const sharpness = Math.min(
@@ -123,7 +123,15 @@ export function tune(
   });
   if (clock.expired) return null;
   const tuning = { knots: Array.from(mesh.knots), logs: Array.from(logs), sharpness };
-  return { tuning, mesh, columns, shares: dual.shares, worths: dual.worths, w: pricesOf(mesh, logs) };
+  return {
+    tuning,
+    share: dual.share,
+    mesh,
+    columns,
+    shares: dual.shares,
+    worths: dual.worths,
+    w: pricesOf(mesh, logs),
+  };
 }
 
 /** The tuned prices in steps, for a proof. */
