@@ -38,9 +38,9 @@ function bestDeployment(task: Task, bounds: Bounds): [Deployment | null, number]
   return [task.deploy(lower, bounds), lower];
 }
 
-/** A shorter drive is not worth an answer: if rounding has spoilt it, the deployment stays as it was found. */
-function withLessTravel(problem: Problem, found: Deployment, lifetime: number): Deployment {
-  const shorter = shortenTravel(problem, found, lifetime);
+/** A verified deployment with less travel. Where there is none, or rounding has spoilt it, the one that was found. */
+function withLessTravel(problem: Problem, found: Deployment, lifetime: number, closed: boolean): Deployment {
+  const shorter = shortenTravel(problem, found, lifetime, !closed);
   return shorter === found || verifyDeployment(problem, shorter, lifetime).length > 0 ? found : shorter;
 }
 
@@ -55,8 +55,9 @@ export function answerFor(task: Task, bounds: Bounds, brackets: [number, number]
     return { id, status: 'infeasible', lifetime: 0, upperBound: task.floor, method, ...explain(task), brackets };
   }
   const [found, lifetime] = bestDeployment(task, bounds);
-  const deployment = found && withLessTravel(problem, found, lifetime);
-  const faults = deployment === null ? ['it could not be rebuilt'] : verifyDeployment(problem, deployment, lifetime);
+  const deployment = found && withLessTravel(problem, found, lifetime, closed);
+  let faults = deployment === null ? ['it could not be rebuilt'] : [];
+  if (found !== null && deployment === found) faults = verifyDeployment(problem, found, lifetime);
   if (deployment === null || faults.length > 0) {
     const error = `the deployment that picket found did not pass its verifier: ${faults[0]}. This is a bug in picket.`;
     return unanswered(id, 'failed', error);

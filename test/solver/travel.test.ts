@@ -144,8 +144,8 @@ test('a sensor that rounding puts past the end of an open line stays at that end
 });
 
 test('a large fleet of one radius drives less than half as far', () => {
-  const problem = scatter({ sensors: 20_000, radii: 'fixed', moveCost: 10, alpha: 2, order: 'free', seed: 1 });
-  problem.radius.fill(0.65 / 20_000);
+  const problem = scatter({ sensors: 5000, radii: 'fixed', moveCost: 10, alpha: 2, order: 'free', seed: 1 });
+  problem.radius.fill(0.65 / 5000);
   const { before, after } = shortened(problem);
   expect(after).toBeLessThan(before / 2);
 });

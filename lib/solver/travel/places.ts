@@ -54,7 +54,8 @@ export class Places {
       keys[k] = radius[i] > 0 ? layout.offsets[line[i]] + at[i] : homes[i];
     }
     this.count = movers.length;
-    this.owners = ascending(keys).map((k) => movers[k]);
+    this.owners = ascending(keys);
+    for (let p = 0; p < this.count; p++) this.owners[p] = movers[this.owners[p]];
     this.holders = this.owners.slice();
     this.places = new Float64Array(4 * this.count);
     this.starts = new Float64Array(2 * problem.x.length);
@@ -90,8 +91,14 @@ export class Places {
   /** Lets pairs trade places, first far apart and then ever nearer, as in a comb sort. */
   swap(): void {
     const { holders, count } = this;
-    const costs = Float64Array.from(holders).map((i, p) => this.cost(i, p));
-    for (let gap = count >> 1; gap > 0; gap = Math.floor(gap / 1.4)) {
+    const costs = new Float64Array(count);
+    let longest = 0;
+    for (let p = 0; p < count; p++) {
+      costs[p] = this.cost(holders[p], p);
+      longest = Math.max(longest, costs[p]);
+    }
+    const widest = Math.ceil(count * Math.min(0.5, longest / this.plan.problem.length));
+    for (let gap = widest; gap > 0; gap = Math.floor(gap / 1.8)) {
       for (let p = 0, q = gap; q < count; p++, q++) {
         const before = costs[p] + costs[q];
         const first = this.cost(holders[q], p);
@@ -100,7 +107,11 @@ export class Places {
         // On a straight line many trades save nothing. Evening out the two journeys then opens the way for others.
         const evens = Math.max(first, second) < Math.max(costs[p], costs[q]);
         if (!(first + second < before * (evens ? 1 + 1e-12 : 1 - 1e-12))) continue;
-        [holders[p], holders[q], costs[p], costs[q]] = [holders[q], holders[p], first, second];
+        const holder = holders[p];
+        holders[p] = holders[q];
+        holders[q] = holder;
+        costs[p] = first;
+        costs[q] = second;
       }
     }
   }
@@ -130,7 +141,8 @@ export class Places {
     const { plan, owners, holders } = this;
     const [line, at] = [plan.line.slice(), plan.at.slice()];
     for (let p = 0; p < this.count; p++) {
-      const [i, radius] = [holders[p], this.places[4 * p + 2]];
+      const i = holders[p];
+      const radius = this.places[4 * p + 2];
       plan.line[i] = line[owners[p]];
       plan.at[i] = at[owners[p]];
       plan.radius[i] = radius > 0 && plan.tau[i] === 0 ? plan.widest[i] : radius;

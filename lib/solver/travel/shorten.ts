@@ -12,33 +12,39 @@ import { slide } from './slide.js';
 const FEW_SENSORS = 600;
 const MOST_ROUNDS = 4;
 
-/** How many moves a round's annealing makes for each sensor. Few sensors need few, and many can be given few. */
+/** How many moves the annealing makes for each sensor. Few sensors need few, and on many it would not pay. */
 const movesFor = (n: number, seconds: number): number =>
-  Math.floor(Math.min(n ** 3 / 2, 40_000 * seconds, 160_000) / n);
+  n > 100 ? 0 : Math.floor(Math.min(n ** 3 / 2, 40_000 * Math.min(1, seconds)) / n);
 
 /** What each step costs for each sensor, in about a nanosecond each. */
-const COST = { swaps: 1200, slide: 4000, assignment: (size: number) => 30 * size + (size * size) / 4 };
+const COST = { swaps: 1000, slide: 4000, assignment: (size: number) => 30 * size + (size * size) / 4 };
 
-/** What may be spent on each sensor of a large fleet: a few hundredths of a time limit, or a share of a quick method. */
-function allowance(problem: Problem): number {
+/** What may be spent on each sensor of a large fleet: a few hundredths of a long search, or else trades in pairs. */
+function allowance(problem: Problem, afterLongSearch: boolean): number {
   const { hard, method } = taskOf(problem);
   const n = problem.x.length;
-  if (hard) return Math.min(20_000, (4e7 * problem.timeLimit) / n);
-  if (method !== 'equal-radii') return 5e6 / n;
-  return 2e7 / n + (problem.barrier === undefined ? COST.swaps : 0);
+  if (hard) return Math.min(afterLongSearch ? 20_000 : COST.swaps, (4e7 * problem.timeLimit) / n);
+  return method === 'equal-radii' && n <= 5000 ? COST.swaps : 0;
 }
 
 /** A deployment that lasts as long, with no more travel and often far less. It is the same object if none is found. */
-export function shortenTravel(problem: Problem, deployment: Deployment, lifetime: number): Deployment {
+export function shortenTravel(
+  problem: Problem,
+  deployment: Deployment,
+  lifetime: number,
+  afterLongSearch = false,
+): Deployment {
   const n = problem.x.length;
-  let left = n <= FEW_SENSORS ? Infinity : allowance(problem);
-  if (problem.order !== 'free' || left < COST.swaps) return deployment;
-  const first = totalTravel(problem, deployment);
-  if (first === 0) return deployment;
   const { hard, method } = taskOf(problem);
-  // These methods put the sensors end to end, which leaves next to no room to slide in.
-  const rounds = method === 'free-movement' || method === 'endpoints' ? 0 : MOST_ROUNDS;
-  const moves = hard && problem.radius !== null && n <= FEW_SENSORS ? movesFor(n, problem.timeLimit) : 0;
+  // With free movement every variable radius is as large as it can be, and equal ones already stand in their order.
+  if (problem.order !== 'free' || (method === 'free-movement' && problem.radius === null)) return deployment;
+  let left = n <= FEW_SENSORS ? Infinity : allowance(problem, afterLongSearch);
+  const first = left < COST.swaps ? 0 : totalTravel(problem, deployment);
+  if (first === 0) return deployment;
+  // Two methods put the sensors end to end, which leaves next to no room to slide in.
+  const slides = method !== 'free-movement' && method !== 'endpoints';
+  const rounds = slides ? (afterLongSearch || (hard && n <= 100) ? MOST_ROUNDS : 1) : 0;
+  const moves = hard && problem.radius !== null ? movesFor(n, problem.timeLimit) : 0;
   const plan = new Plan(problem, deployment, lifetime);
   const affords = (cost: number): boolean => {
     if (cost > left) return false;
@@ -46,7 +52,7 @@ export function shortenTravel(problem: Problem, deployment: Deployment, lifetime
     return true;
   };
   const trade = (round: number): void => {
-    if (!affords(COST.swaps) || isNearlyBest(plan)) return;
+    if (!affords(COST.swaps) || (n <= FEW_SENSORS && isNearlyBest(plan))) return;
     const places = new Places(plan);
     let size = FEW_SENSORS;
     while (size > 16 && COST.assignment(size) > left / 4) size = Math.floor(size / 1.2);
@@ -62,7 +68,7 @@ export function shortenTravel(problem: Problem, deployment: Deployment, lifetime
   let travel = plan.travel;
   for (let round = 1; round <= rounds && travel > 0 && affords(COST.slide); round++) {
     const before = travel;
-    slide(plan, round % 2 === 1 ? 0 : 0.5, moves);
+    slide(plan, round % 2 === 1 ? 0 : 0.5, round === 1 ? moves : 0);
     if (plan.travel < before * (1 - 1e-9)) trade(round);
     travel = plan.travel;
     // A ring's second round frees the sensor that watched the first cut.
