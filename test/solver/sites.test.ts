@@ -4,6 +4,7 @@ import { decide, solve } from '../../lib/index.js';
 import { certificateFault } from '../../lib/model/proof/certificate.js';
 import { seededRandom } from '../../lib/model/random.js';
 import { toEntry } from '../../lib/model/validate.js';
+import { SiteGeometry } from '../../lib/solver/geometry/site.js';
 import { randomInstance } from './instances.js';
 import { solveInRounds, tickingClock } from './rounds.js';
 import { coversOpenSite, coversRingAtSomeCut, OPEN, randomSite } from './sites.js';
@@ -216,6 +217,20 @@ describe('an infeasible site says where and why', () => {
     });
     expect(result.reason).toContain('fewer than 2 sensors can reach the stretch from 120 to 200');
   });
+});
+
+it('a walk back along a ring gets past a vertex that rounding has moved', () => {
+  const site = randomSite(30, { least: 7, most: 9, shapes: ['ring'], tolerance: 1e-3 });
+  site.moveCost *= 3;
+  const { problem } = toEntry(site);
+  const geometry = SiteGeometry.of(problem);
+  const sequence = [...problem.x.keys()];
+  for (let turn = 0; turn < 300; turn++) {
+    const [pass, again] = [turn % 7, 0].map((turns) =>
+      geometry.laidOut([[0, (turns + turn / 300) * geometry.length, 1]]).passOf(sequence)(10),
+    );
+    expect(pass.end).toBeCloseTo(again.end, 6);
+  }
 });
 
 it('a post that watches a whole ring counts once towards its coverage', () => {

@@ -93,6 +93,16 @@ export class Sides {
     return k < first ? first : k > last ? last : k;
   }
 
+  /** The least step from a place that rounding cannot undo, however often a ring has been gone round. */
+  private stepAt(s: number): number {
+    return Math.max(this.unit, 2 * Number.EPSILON * Math.abs(s));
+  }
+
+  /** A place before the side in view, and at least `distance` before s. */
+  backFrom(s: number, distance: number): number {
+    return Math.min(Math.min(this.low, s) - this.stepAt(s), s - distance);
+  }
+
   /** The distance of the point in view from a place on the side in view. */
   distance(s: number): number {
     const along = s - this.foot;
@@ -129,7 +139,7 @@ export class Sides {
       }
       const next = Math.max(sideEnd, s + Math.abs(spare));
       if (next >= to && (spare >= 0 || sideEnd === to)) return;
-      s = next > s ? next : s + this.unit;
+      s = next > s ? next : s + this.stepAt(s);
     }
   }
 
@@ -150,7 +160,7 @@ export class Sides {
             least = distance;
             place = best;
           }
-          s = Math.max(this.high, s + Math.max(this.unit, walk === 0 ? away / 2 : away - least));
+          s = Math.max(this.high, s + Math.max(this.stepAt(s), walk === 0 ? away / 2 : away - least));
         } while (s < to);
       }
     }

@@ -150,7 +150,7 @@ export class SiteReach {
       if (excess <= 0) return y;
       const edge = sides.foot + sides.halfChord(range);
       if (edge >= sides.low && sides.foot <= y) return edge >= first ? Math.min(y, edge) : -Infinity;
-      y = Math.min(sides.low - sides.unit, y - excess);
+      y = sides.backFrom(y, excess);
     }
     return -Infinity;
   }
@@ -171,12 +171,12 @@ export class SiteReach {
       const steepness = r > 0 ? (alpha * sensing) / r : 0;
       const slope = steepness + (distance > 0 ? (a * (y - sides.foot)) / distance : -a);
       const step = slope > 0 ? missing / slope : Infinity;
-      if (step <= sides.unit) return y;
+      if (step <= sides.unit || y - step === y) return y;
       if (y - step >= sides.low) {
         y -= step;
         distance = sides.distance(y);
       } else {
-        y = Math.min(sides.low - sides.unit, y - missing / (a + steepness));
+        y = sides.backFrom(y, missing / (a + steepness));
         if (y >= first) distance = sides.view(line, y, this.px, this.py);
       }
     }
@@ -203,7 +203,7 @@ export class SiteReach {
           this.radius = r;
         }
       }
-      y = Math.min(sides.low - sides.unit, y - skip);
+      y = sides.backFrom(y, skip);
     }
   }
 
