@@ -125,6 +125,21 @@ test.each([scatter, endpoints, depot, perimeter, perimeterDepots].map((family) =
   },
 );
 
+test('fleets of one radius are too', () => {
+  for (const sensors of [40, 120, 300]) {
+    const problem = scatter({
+      sensors,
+      radii: 'fixed',
+      radiusSpread: 0,
+      moveCost: 3,
+      alpha: 2,
+      order: 'free',
+      seed: 1,
+    });
+    expect(expectNearBest(problem)).toBe(1);
+  }
+});
+
 test('sensors slide and switch on where no trade of places would help', () => {
   const sensor = (x) => ({ x, battery: 100, radius: 2 });
   const { problem } = toEntry({ length: 12, moveCost: 1, alpha: 1, sensors: [1, 4, 8, 11].map(sensor) });

@@ -9,7 +9,7 @@ import { Plan, WORTHWHILE } from './plan.js';
 import { slide } from './slide.js';
 
 /** Up to this many sensors, the best of all assignments is found whatever the allowance. */
-const FEW_SENSORS = 600;
+const FEW_SENSORS = 512;
 const MOST_ROUNDS = 4;
 
 /** How many moves the annealing makes for each sensor. Few sensors need few, and on many it would not pay. */
@@ -45,6 +45,8 @@ export function shortenTravel(
   const slides = method !== 'free-movement' && method !== 'endpoints';
   const rounds = slides ? (afterLongSearch || (hard && n <= 100) ? MOST_ROUNDS : 1) : 0;
   const moves = hard && problem.radius !== null ? movesFor(n, problem.timeLimit) : 0;
+  // After a quick search the assignment is most of the cost, so it waits until the places have slid.
+  const assignsOnce = rounds === 1 && n > 32;
   const plan = new Plan(problem, deployment, lifetime);
   const affords = (cost: number): boolean => {
     if (cost > left) return false;
@@ -57,7 +59,7 @@ export function shortenTravel(
     let size = FEW_SENSORS;
     while (size > 16 && COST.assignment(size) > left / 4) size = Math.floor(size / 1.2);
     if (places.count > 32) places.swap();
-    if (affords(COST.assignment(size))) {
+    if ((round > 0 || !assignsOnce) && affords(COST.assignment(size))) {
       for (let from = round % 2 === 1 && places.count > size ? -(size >> 1) : 0; from < places.count; from += size) {
         places.assign(Math.max(0, from), Math.min(places.count, from + size));
       }
@@ -69,7 +71,7 @@ export function shortenTravel(
   for (let round = 1; round <= rounds && travel > 0 && affords(COST.slide); round++) {
     const before = travel;
     slide(plan, round % 2 === 1 ? 0 : 0.5, round === 1 ? moves : 0);
-    if (plan.travel < before * (1 - 1e-9)) trade(round);
+    if (assignsOnce || plan.travel < before * (1 - 1e-9)) trade(round);
     travel = plan.travel;
     // A ring's second round frees the sensor that watched the first cut.
     if (travel > before * (1 - WORTHWHILE) && !(round === 1 && hasRing(problem))) break;
