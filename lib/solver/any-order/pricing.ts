@@ -92,7 +92,7 @@ export function prove(
   const gap = gapOf(bounds);
   const care = geometry.count > LARGE ? 1 : 3;
   const valuer = new Valuer(geometry, prices, Math.max(1e-6, Math.min(gap, error) / (40 * care)));
-  const tolerance = Math.min(1e-2, gap / (12 * care));
+  const tolerance = Math.min(1e-2, Math.max(1e-7, Math.min(gap, 4 * error)) / (12 * care));
   const lifetime = valuer.bound(Math.max(bounds.lower, floor), bounds.upper, alpha, tolerance, clock, likely);
   if (!(lifetime < bounds.upper)) return undefined;
   bounds.upper = Math.max(bounds.lower, lifetime);

@@ -62,7 +62,9 @@ export function advance(task: Task, bracket: Bracket, turn: Turn): Bracket {
     if (opensOnly) return finding(bounds, {}, clock, {});
   }
   if (clock.expired || isClosed(task, bounds)) return finding(bounds, effort, clock, {});
-  const size = effort.spread && index === 0 ? null : windowSize(task, bounds, round);
+  // Many jobs see to all windows in their first round, and can go on at once to the effort that the weakest needs.
+  const pace = round < 2 ? round : round + Math.min(2, Math.log2(count) / 4);
+  const size = effort.spread && index === 0 ? null : windowSize(task, bounds, pace);
   if (size !== null) {
     // The search over orders mends one stall after another, so it needs no windows. The first job makes it.
     const probes = !geometry.variable || !isCrowded(task, bounds);
@@ -75,7 +77,7 @@ export function advance(task: Task, bracket: Bracket, turn: Turn): Bracket {
     const { patches, proof, spread } = improveWindows(
       task,
       bounds,
-      { round, size, index: index - skipped, count: count - skipped },
+      { round: pace, size, index: index - skipped, count: count - skipped },
       random,
       clock,
     );

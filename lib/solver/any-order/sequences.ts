@@ -68,6 +68,8 @@ export function adopt(bounds: Bounds, { lower, sequence, layout }: Bounds): void
 interface Scope {
   tolerance: number;
   first?: number;
+  /** What one test takes for each sensor, if it is not a greedy cover. */
+  steps?: number;
   clock: Clock;
 }
 
@@ -80,7 +82,7 @@ export function explore(subject: Subject, bounds: Bounds, scope: Scope, test: (t
   const { tolerance, first, clock } = scope;
   const copy = { lower: bounds.lower, upper: bounds.upper };
   const decide = (t: number): Decision => {
-    clock.count((geometry.folded ? 150 : 30) * geometry.count);
+    clock.count((scope.steps ?? (geometry.folded ? 150 : 30)) * geometry.count);
     return test(t);
   };
   narrow({ accuracy: { tolerance, epsilon: null }, length, alpha, floor, decide }, copy, first, () => !clock.expired);

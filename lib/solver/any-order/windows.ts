@@ -22,7 +22,7 @@ const TELLING = 2;
 /** What a window may spend on each of its sensors in the first round. */
 const WINDOW_STEPS = 3000;
 /** The factors by which windows and their allowances grow from round to round. */
-const WIDENING = 1.15;
+const WIDENING = 1.3;
 const WINDOW_GROWTH = 2;
 /** Cuts are made for a lifetime shorter by this share. At its own limit, a sequence has no room far back from its weak part. */
 const EASING = 0.005;
@@ -56,8 +56,8 @@ export function windowSize(subject: Subject, bounds: Bounds, round: number): num
   const { count } = subject.geometry;
   if (count < FEWEST_FOR_WINDOWS || bounds.sequence?.length !== count) return null;
   const first = Math.max(WINDOW, WINDOW_DEPTHS * depthAt(subject, bounds));
-  const size = Math.ceil(first * WIDENING ** (round - 1));
-  return first <= WIDEST_FIRST && 2.5 * size <= count ? size : null;
+  if (first > WIDEST_FIRST || 3 * first > count) return null;
+  return Math.ceil(Math.min(count / 3, first * WIDENING ** (round - 1)));
 }
 
 /** Gives every sensor a place in the sequence, so that some window has it, and moves each ring's cut. */
@@ -98,14 +98,22 @@ function weakWindows(subject: Subject, bounds: Bounds, size: number, clock: Cloc
       const part: Subject = { geometry, length: geometry.length, accuracy, alpha, floor, ceiling };
       const decide = geometry.passOf(identity(sensors.length));
       if (clock.expired || decide(upper).covered) return [];
-      return [{ window, sensors, part, lifetime: explore(part, bounds, { tolerance, clock }, decide).lower }];
+      return [
+        {
+          window,
+          sensors,
+          part,
+          lifetime: explore(part, bounds, { tolerance, steps: extendSteps(whole), clock }, decide).lower,
+        },
+      ];
     })
     .sort((one, other) => one.lifetime - other.lifetime);
 }
 
 /**
  * Works on this job's share of the weak windows, and lowers the upper bound by their prices. A window is left alone
- * once it outlasts the weakest so far by a margin. Spare jobs go over the weakest windows in other ways.
+ * once it outlasts the weakest so far by a margin. Spare jobs go over the weakest windows with other
+ * seeds and allowances, so that some finish whatever the time that is left.
  */
 export function improveWindows(
   subject: Subject,
@@ -132,7 +140,7 @@ export function improveWindows(
     const own: Bounds = { lower: 0, upper: goal };
     offer(part, own, identity(sensors.length), lifetime);
     if (!part.geometry.variable) tryGreedy(part, own, 1e-4, clock, {});
-    const steps = WINDOW_STEPS * sensors.length * WINDOW_GROWTH ** (round - 1);
+    const steps = WINDOW_STEPS * sensors.length * WINDOW_GROWTH ** (round - 1 - 2.5 * ((0.618 * lap) % 1));
     const work = { steps, prices: lap % 2 === 0, anneals: true, firstProbe: 0 };
     const found = isClosed(part, own) ? null : improve(part, own, work, {}, random, clock);
     if (own.sequence === undefined) continue;
@@ -140,16 +148,12 @@ export function improveWindows(
     patches.push({ first: window.first, sequence: order.map((j) => sensors[j]), lifetime: own.lower });
     level = Math.min(level, own.lower);
     if (found?.proof === undefined) continue;
-    // The window's bound holds only for its own sensors, but its prices can be put to the whole fleet.
+    // The window's bound holds only for its own sensors, but its prices can be put to the whole fleet. That is quick
+    // beside the work that it crowns, so it is done even if time has run out.
     const known = { lower: Math.max(bounds.lower, found.proof.lifetime * (1 - 1e-4)), upper: bounds.upper };
-    proof =
-      prove(
-        subject,
-        known,
-        movePrices(found.proof.prices, part.geometry, subject.geometry),
-        { error: (bounds.upper / bounds.lower - 1) / 3 },
-        clock,
-      ) ?? proof;
+    const prices = movePrices(found.proof.prices, part.geometry, subject.geometry);
+    const hopes = { error: found.proof.lifetime / own.lower - 1, likely: found.proof.lifetime * 1.001 };
+    proof = prove(subject, known, prices, hopes, clock.expired ? new Clock(Infinity) : clock) ?? proof;
     bounds.upper = known.upper;
     ownBounds.push(found.proof.lifetime);
   }
