@@ -138,3 +138,21 @@ export function price(subject: Subject, bounds: Bounds, start: Pricing, random: 
   }
   return found;
 }
+
+/** The coldest stage that pays on a large fleet. */
+const COLDEST = 12;
+
+/** Spends all of a budget on stages, with no rounding or proof between them. The lifetime is only what they promise. */
+export function tunePrices({ geometry, alpha }: Subject, { lower, upper }: Bounds, budget: Budget): Proof | undefined {
+  let [tuning, lifetime]: [Tuning | undefined, number] = [undefined, upper];
+  let scale = scaleOf(geometry.spans(lower));
+  while (budget.left > 0 && (tuning?.sharpness ?? 0) < COLDEST) {
+    const spans = geometry.spans(between(lower, Math.max(lower, Math.min(upper, lifetime)), AIM / 2));
+    scale = scaleOf(spans);
+    const stage = tune(spans, scale, tuning, COLDEST, budget.clock);
+    if (stage === null) break;
+    tuning = stage.tuning;
+    lifetime = spans.t * stage.share ** alpha;
+  }
+  return tuning && { lifetime: Math.max(lower, lifetime), prices: toPrices(geometry, scale, tuning) };
+}

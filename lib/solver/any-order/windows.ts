@@ -2,12 +2,12 @@
 // `extend` is monotone, windows can be reordered apart and spliced. The weakest come first, and only they need much work.
 import { between } from '../accuracy.js';
 import { movePrices } from '../bounds/prices.js';
-import { Clock } from '../budget.js';
+import { Budget, Clock } from '../budget.js';
 import type { Spans, Stretch } from '../geometry/geometry.js';
 import { type Bounds, isClosed } from '../narrow.js';
 import { identity } from '../sorting.js';
 import { depthAt, improve } from './improve.js';
-import { type Proof, prove } from './pricing.js';
+import { type Proof, prove, tunePrices } from './pricing.js';
 import { recut } from './rings.js';
 import { completed, explore, extendSteps, laidOut, offer, Partings, type Subject, tryGreedy } from './sequences.js';
 
@@ -112,8 +112,8 @@ function weakWindows(subject: Subject, bounds: Bounds, size: number, clock: Cloc
 
 /**
  * Works on this job's share of the weak windows, and lowers the upper bound by their prices. A window is left alone
- * once it outlasts the weakest so far by a margin. Spare jobs go over the weakest windows with other
- * seeds and allowances, so that some finish whatever the time that is left.
+ * once it outlasts the weakest so far by a margin. Spare jobs go over the weakest windows in other ways:
+ * some only anneal and some only tune, each with another allowance.
  */
 export function improveWindows(
   subject: Subject,
@@ -142,20 +142,23 @@ export function improveWindows(
     if (!part.geometry.variable) tryGreedy(part, own, 1e-4, clock, {});
     const steps = WINDOW_STEPS * sensors.length * WINDOW_GROWTH ** (round - 1 - 2.5 * ((0.618 * lap) % 1));
     const work = { steps, prices: lap % 2 === 0, anneals: true, firstProbe: 0 };
-    const found = isClosed(part, own) ? null : improve(part, own, work, {}, random, clock);
+    const bounding = lap % 4 === 2 && part.geometry.variable && own.lower > 0;
+    let found: Proof | undefined;
+    if (bounding) found = tunePrices(part, own, new Budget(clock, 3 * steps));
+    else if (!isClosed(part, own)) found = improve(part, own, work, {}, random, clock).proof;
     if (own.sequence === undefined) continue;
     const order = completed(part.geometry.spans(own.lower), own.sequence);
     patches.push({ first: window.first, sequence: order.map((j) => sensors[j]), lifetime: own.lower });
     level = Math.min(level, own.lower);
-    if (found?.proof === undefined) continue;
+    if (found === undefined) continue;
     // The window's bound holds only for its own sensors, but its prices can be put to the whole fleet. That is quick
     // beside the work that it crowns, so it is done even if time has run out.
-    const known = { lower: Math.max(bounds.lower, found.proof.lifetime * (1 - 1e-4)), upper: bounds.upper };
-    const prices = movePrices(found.proof.prices, part.geometry, subject.geometry);
-    const hopes = { error: found.proof.lifetime / own.lower - 1, likely: found.proof.lifetime * 1.001 };
+    const known = { lower: Math.max(bounds.lower, found.lifetime * (1 - 1e-4)), upper: bounds.upper };
+    const prices = movePrices(found.prices, part.geometry, subject.geometry);
+    const hopes = { error: Math.max(1e-3, found.lifetime / own.lower - 1), likely: found.lifetime * 1.001 };
     proof = prove(subject, known, prices, hopes, clock.expired ? new Clock(Infinity) : clock) ?? proof;
     bounds.upper = known.upper;
-    ownBounds.push(found.proof.lifetime);
+    ownBounds.push(found.lifetime);
   }
   return { patches, proof, spread: isSpread() };
 }
