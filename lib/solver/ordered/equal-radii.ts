@@ -37,7 +37,8 @@ class Sweeper {
   constructor(private readonly geometry: SiteGeometry) {
     const { count, fleet, length } = geometry;
     const { sides } = geometry.site;
-    this.size = 2 * fleet.cap[0];
+    // The geometry forgives this much where two ranges touch, and over a long run of them that tells.
+    this.size = 2 * fleet.cap[0] + 4 * sides.unit;
     const columns = Array.from({ length: 6 }, () => new Float64Array(count));
     [this.foot, this.offset, this.range, this.loss, this.left, this.right] = columns;
     [this.indices, this.sequence, this.next] = [new Uint32Array(count), new Uint32Array(count), new Int32Array(count)];
@@ -152,8 +153,13 @@ function limitOf(lacking: (t: number) => number, low: number, high: number, tole
   return bounds;
 }
 
-/** The first stretch that is tried round a hole is this many ranges long on each side. */
-const FIRST_STRETCH = 64;
+/**
+ * The first stretch that is tried round a hole is this many ranges long on each side. It is not a whole number,
+ * or ranges that touch at the hole would touch at the stretch's end too, where rounding would decide.
+ */
+const FIRST_STRETCH = 63.618;
+/** After so many stretches the rest is left to a plain bisection. */
+const MOST_STRETCHES = 50;
 
 /** Closes the bounds, unless rounding keeps the geometry from confirming what the lean pass found. */
 export function narrowEqualRadii({ accuracy, floor }: Question, geometry: SiteGeometry, bounds: Bounds): void {
@@ -164,7 +170,7 @@ export function narrowEqualRadii({ accuracy, floor }: Question, geometry: SiteGe
   let [t, upper] = [bounds.upper / (1 + tolerance), bounds.upper];
   let [stretch, sensors]: [Stretch, Uint32Array] = [whole, all];
   let found = sweeper.sweep(all, whole, t);
-  while (found.lacking > 0 && t > low) {
+  for (let tried = 0; found.lacking > 0 && t > low && tried < MOST_STRETCHES; tried++) {
     for (let half = FIRST_STRETCH * sweeper.size; ; half *= 4) {
       const local = 3 * half < whole.to;
       stretch = local ? { from: Math.max(0, found.worst - half), to: Math.min(whole.to, found.worst + half) } : whole;
