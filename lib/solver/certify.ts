@@ -18,6 +18,8 @@ const ROOM = 9e-7;
 /** The most that is spent on tuning prices for the certificate alone, and about what one stage takes for each sensor. */
 const TUNING_STEPS = 5e7;
 const STAGE_STEPS = 1500;
+/** With more sensors than this, prices prove the lifetime that they were made for, and no shorter one is tried. */
+const FEW_TO_NARROW = 3000;
 /** Tuned prices would not get nearer than this. */
 const NEAR = 1e-4;
 
@@ -56,12 +58,12 @@ class Certifier {
   /** `likely` is a lifetime that these prices are thought to rule out. */
   offer(prices: Prices, likely: number): void {
     const { goal, clock, subject } = this;
-    if (this.isDone || !(prices.total > 0)) return;
-    const valuer = new Valuer(subject.geometry, prices, 1e-8);
-    let lifetime = likely;
     const most = this.best?.lifetime ?? LARGEST;
+    if (this.isDone || likely >= most || !(prices.total > 0)) return;
+    const valuer = new Valuer(subject.geometry, prices, likely <= goal ? 1e-8 : 1e-6);
+    let lifetime = likely;
     for (let step = 1e-5; lifetime < most && valuer.share(lifetime, clock) >= 1; step *= 8) lifetime *= 1 + step;
-    if (lifetime > goal && lifetime < most)
+    if (lifetime > goal && lifetime < most && subject.geometry.count <= FEW_TO_NARROW)
       lifetime = Math.min(lifetime, valuer.bound(goal, lifetime, subject.alpha, 1e-5, clock));
     if (lifetime < most) this.best = { lifetime, prices };
   }
@@ -71,7 +73,7 @@ class Certifier {
     const { subject, goal, clock } = this;
     const { geometry, length } = subject;
     const test = (t: number) => ({ covered: preemptiveReach(geometry.spans(t)) >= length, end: 0, change: t });
-    const upper = this.best?.lifetime ?? goal;
+    const upper = this.best?.lifetime ?? Math.max(goal, subject.ceiling);
     if (this.isDone || test(upper).covered) return;
     const t = test(goal).covered
       ? explore(subject, { lower: goal, upper }, { tolerance: 1e-5, clock }, test).upper
@@ -94,9 +96,12 @@ export function certificateFor(task: Task, bracket: Bracket, upperBound: number)
   const geometry = plain ? generalGeometry(task) : task.geometry;
   const subject = { geometry, length: geometry.length, accuracy, alpha, floor, ceiling };
   const certifier = new Certifier(subject, goal);
-  certifier.offer(flatOn(geometry, [{ from: 0, to: geometry.length }]), Math.max(goal, ceiling * (1 + ROOM)));
+  const offerFlat = (): void =>
+    certifier.offer(flatOn(geometry, [{ from: 0, to: geometry.length }]), Math.max(goal, ceiling * (1 + ROOM)));
+  if (upperBound >= ceiling) offerFlat();
   if (!certifier.isDone) certifier.offer(flatOn(geometry, unreached(task, goal)), goal);
-  certifier.offerStarved();
+  if (known === undefined || !geometry.variable) certifier.offerStarved();
+  if (known === undefined && upperBound < ceiling) offerFlat();
   let best = certifier.best === null ? undefined : toCertificate(certifier.best);
   if (known !== undefined && known.lifetime < (best?.lifetime ?? Infinity)) best = known;
   const steps = Math.min(
