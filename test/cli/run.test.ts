@@ -14,6 +14,7 @@ import {
   linesOf,
   scratchFolder,
 } from '../infra/support.js';
+import { THOROUGH } from '../thorough.js';
 
 const cwd = await scratchFolder();
 const run = (args, env?, input?) => startPicket(['run', ...args], cwd, env, input).ended;
@@ -42,7 +43,7 @@ test('every known case is right by one decision for each job, over many rounds',
   expect(JSON.parse(read('rounds/status.json')).usage.rounds).toBeGreaterThan(3);
 });
 
-test('every known site is proven, with its lifetime', { timeout: 180_000 }, async () => {
+test.runIf(THOROUGH)('every known site is proven, with its lifetime', { timeout: 180_000 }, async () => {
   const cases = ['sites', 'coverage'].flatMap((name) => linesOf(readFileSync(`test/fixtures/sites/${name}.jsonl`)));
   const instances = cases.map(({ instance }) => instance);
   // Time enough that a busy machine changes nothing.

@@ -17,6 +17,7 @@ import {
 } from '../../lib/pipeline/client.js';
 import { collect } from '../../lib/pipeline/parallel.js';
 import { startProxy } from '../aws/proxy.js';
+import { THOROUGH } from '../thorough.js';
 import { allows, needsOf, statementsOf } from './policy.js';
 import { ended, jsonLines, lasting, runOn, SEARCHED, scratchFolder } from './support.js';
 
@@ -87,7 +88,7 @@ async function useEverything() {
   return runs.map(({ state, results }) => results[0]?.status ?? state);
 }
 
-test('every call of every role is one that its policy allows', { timeout: 180_000 }, async () => {
+test.runIf(THOROUGH)('every call of every role is one that its policy allows', { timeout: 180_000 }, async () => {
   const outcomes = 'optimal optimal optimal rejected optimal failed rejected failed optimal optimal optimal';
   expect((await useEverything()).join(' ')).toBe(outcomes);
   for (const [holder, { calls }] of Object.entries(proxies)) {

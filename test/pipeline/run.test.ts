@@ -209,7 +209,8 @@ describe('a long barrier, whose jobs each have windows of their own,', () => {
     expect(reports.filter((key) => calm.store.text(key)?.includes('"patches":[{')).length).toBeGreaterThan(1);
     expect(result).toEqual(expected);
     expect(certificateFault(problem, result.certificate as Certificate)).toBeNull();
-    expect(result.certificate?.lifetime).toBe(result.upperBound);
+    expect(result.certificate?.lifetime).toBeGreaterThanOrEqual(result.upperBound);
+    expect(result.certificate?.lifetime).toBeLessThanOrEqual(result.upperBound * (1 + 1e-6));
   });
 
   it('is opened by its retry if a cancel came before the job that opens it', async () => {

@@ -4,6 +4,7 @@ import { toInstance } from '../../lib/model/instance.js';
 import { estimateWork } from '../../lib/solver/method.js';
 import { depot, scatter } from '../../lib/sweeps/fleets.js';
 import { partition, partitionNumbers } from '../../lib/sweeps/reductions.js';
+import { THOROUGH } from '../thorough.js';
 import { bruteDecide } from './brute-force.js';
 import { solveInRounds, tickingClock } from './rounds.js';
 
@@ -89,7 +90,7 @@ describe('with too many sensors for a quick exact answer', () => {
     expect(solve(instance)).toEqual(result);
   });
 
-  it('the search stops by itself when it no longer gains, even if the clock stands still', () => {
+  it.runIf(THOROUGH)('the search stops by itself when it no longer gains, even if the clock stands still', () => {
     const result = solveInRounds({ ...fleet(100, 'variable', 2, 1), timeLimit: 0.2 }, 1, { now: () => 0 });
     expect(result.status).toBe('feasible');
     expect(result.upperBound / result.lifetime).toBeLessThan(1.01);

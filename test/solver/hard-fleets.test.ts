@@ -8,6 +8,7 @@ import { toEntry } from '../../lib/model/validate.js';
 import { conclude, mergeRound, openBracket, probe } from '../../lib/solver/search.js';
 import { threePartition, threePartitionTarget } from '../../lib/sweeps/reductions.js';
 import { FAMILY_NAMES, hardFleet, PLANTED } from '../bench/solver/fleets.js';
+import { THOROUGH } from '../thorough.js';
 import { randomInstance } from './instances.js';
 import { solveInRounds, tickingClock } from './rounds.js';
 import { OPEN, randomSite } from './sites.js';
@@ -107,27 +108,30 @@ describe('the jobs of a round on a long barrier', () => {
       ),
     );
 
-  it.each(['line', 'ring'])('work on different windows of a %s, and any of them may be lost or repeated', (shape) => {
-    const { problem } = toEntry({ ...fleet(shape), certify: true });
-    const opened = openBracket(problem);
-    const before = mergeRound(problem, opened, round(problem, opened, 3));
-    const findings = round(problem, before, 3);
-    const firsts = findings.flatMap(({ patches = [] }) => patches.map(({ first }) => first));
-    expect(new Set(firsts).size).toBe(firsts.length);
-    expect(findings.filter(({ patches }) => patches?.length > 0).length).toBeGreaterThan(1);
-    const whole = mergeRound(problem, before, findings);
-    expect(whole.upper / whole.lower - 1).toBeLessThan((before.upper / before.lower - 1) / 4);
-    expect(certificateFault(problem, whole.certificate)).toBeNull();
-    expect(mergeRound(problem, before, [...findings, ...findings]).lower).toBe(whole.lower);
-    for (const lost of findings) {
-      const part = mergeRound(
-        problem,
-        before,
-        findings.filter((finding) => finding !== lost),
-      );
-      expect(part.lower).toBeGreaterThanOrEqual(before.lower);
-      expect(part.upper).toBeGreaterThanOrEqual(whole.upper);
-      expect(conclude({ ...problem, certify: false }, part).status).toBe('feasible');
-    }
-  });
+  it.each(THOROUGH ? ['line', 'ring'] : ['line'])(
+    'work on different windows of a %s, and any of them may be lost or repeated',
+    (shape) => {
+      const { problem } = toEntry({ ...fleet(shape), certify: true });
+      const opened = openBracket(problem);
+      const before = mergeRound(problem, opened, round(problem, opened, 3));
+      const findings = round(problem, before, 3);
+      const firsts = findings.flatMap(({ patches = [] }) => patches.map(({ first }) => first));
+      expect(new Set(firsts).size).toBe(firsts.length);
+      expect(findings.filter(({ patches }) => patches?.length > 0).length).toBeGreaterThan(1);
+      const whole = mergeRound(problem, before, findings);
+      expect(whole.upper / whole.lower - 1).toBeLessThan((before.upper / before.lower - 1) / 4);
+      expect(certificateFault(problem, whole.certificate)).toBeNull();
+      expect(mergeRound(problem, before, [...findings, ...findings]).lower).toBe(whole.lower);
+      for (const lost of findings) {
+        const part = mergeRound(
+          problem,
+          before,
+          findings.filter((finding) => finding !== lost),
+        );
+        expect(part.lower).toBeGreaterThanOrEqual(before.lower);
+        expect(part.upper).toBeGreaterThanOrEqual(whole.upper);
+        expect(conclude({ ...problem, certify: false }, part).status).toBe('feasible');
+      }
+    },
+  );
 });

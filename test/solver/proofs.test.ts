@@ -1,4 +1,5 @@
 // Each way of proving a no, against a method that does not depend on it.
+
 import { describe, expect, it } from 'vitest';
 import { seededRandom } from '../../lib/model/random.js';
 import { toEntry } from '../../lib/model/validate.js';
@@ -11,6 +12,7 @@ import { toFleet } from '../../lib/solver/geometry/fleet.js';
 import { LineGeometry } from '../../lib/solver/geometry/line.js';
 import { solveProblem } from '../../lib/solver/solve.js';
 import { scatter } from '../../lib/sweeps/fleets.js';
+import { THOROUGH } from '../thorough.js';
 import { randomInstance } from './instances.js';
 
 const endless = () => new Clock(Infinity, () => 0);
@@ -41,28 +43,28 @@ function randomPrices(random, from, to) {
 }
 
 describe('the search over orders, on barriers too long to search at once', () => {
-  it.each([
-    ['variable', 25],
-    ['fixed', 12],
-  ])('agrees with a plain search over sets for %s radii', (radii, moveCost) => {
-    const random = seededRandom(11);
-    let compared = 0;
-    for (let seed = 1; seed <= 12; seed++) {
-      const problem = scatter({ sensors: 45, radii, moveCost, alpha: 2, order: 'free', seed });
-      const { status, lifetime, upperBound } = solveProblem({ ...problem, timeLimit: 50 });
-      expect(['optimal', 'infeasible']).toContain(status);
-      const line = new LineGeometry(toFleet(problem));
-      expect(coversBySets(line.spans(upperBound * (1 + 1e-9)))).toBe(false);
-      if (status === 'infeasible') continue;
-      compared++;
-      // Prices that are no good must not turn a yes into a no.
-      const from = seed % 2 ? 0 : 0.5 * random();
-      const prices = randomPrices(random, from, seed % 2 ? 1 : from + 0.4);
-      const spans = line.spans(lifetime * (1 - 1e-9));
-      expect(attempt(spans, { prices }, new Budget(endless(), 1e9)).answer).toBe('yes');
-    }
-    expect(compared).toBeGreaterThan(3);
-  });
+  it.each([['variable', 25], ...(THOROUGH ? [['fixed', 12]] : [])])(
+    'agrees with a plain search over sets for %s radii',
+    (radii, moveCost) => {
+      const random = seededRandom(11);
+      let compared = 0;
+      for (let seed = 1; seed <= 12; seed++) {
+        const problem = scatter({ sensors: 45, radii, moveCost, alpha: 2, order: 'free', seed });
+        const { status, lifetime, upperBound } = solveProblem({ ...problem, timeLimit: 50 });
+        expect(['optimal', 'infeasible']).toContain(status);
+        const line = new LineGeometry(toFleet(problem));
+        expect(coversBySets(line.spans(upperBound * (1 + 1e-9)))).toBe(false);
+        if (status === 'infeasible') continue;
+        compared++;
+        // Prices that are no good must not turn a yes into a no.
+        const from = seed % 2 ? 0 : 0.5 * random();
+        const prices = randomPrices(random, from, seed % 2 ? 1 : from + 0.4);
+        const spans = line.spans(lifetime * (1 - 1e-9));
+        expect(attempt(spans, { prices }, new Budget(endless(), 1e9)).answer).toBe('yes');
+      }
+      expect(compared).toBeGreaterThan(3);
+    },
+  );
 });
 
 describe('the preemptive bound', () => {

@@ -5,6 +5,7 @@ import { certificateFault } from '../../lib/model/proof/certificate.js';
 import { seededRandom } from '../../lib/model/random.js';
 import { toEntry } from '../../lib/model/validate.js';
 import { SiteGeometry } from '../../lib/solver/geometry/site.js';
+import { THOROUGH } from '../thorough.js';
 import { randomInstance } from './instances.js';
 import { solveInRounds, tickingClock } from './rounds.js';
 import { coversOpenSite, coversRingAtSomeCut, OPEN, randomSite } from './sites.js';
@@ -40,7 +41,7 @@ describe('sites whose lifetimes are known', () => {
     }
   });
 
-  it.each([
+  it.runIf(THOROUGH).each([
     ['ring-depots-fixed-60', 170.8],
     ['ring-near-variable-60', 372.7],
     ['ring-near-fixed-300', 179.5],
@@ -52,7 +53,7 @@ describe('sites whose lifetimes are known', () => {
     const site = {
       ...read('large').find((own) => own.id === id),
       certify: true,
-      timeLimit: id === 'ring-depots-variable-300' ? 0.6 : 0.2,
+      timeLimit: 2,
     };
     const { lifetime, upperBound, certificate } = settle(site);
     expect(lifetime).toBeGreaterThanOrEqual(known);

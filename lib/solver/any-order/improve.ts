@@ -9,6 +9,7 @@ import { recut } from './rings.js';
 import { adopt, type Subject } from './sequences.js';
 import { scaleOf } from './tuning/stages.js';
 
+/** With more sensors than this, there is time for only a few stages of prices, and they gain most. */
 const LARGE_FLEET = 30_000;
 
 export interface Work {
@@ -49,7 +50,6 @@ export function improve(
   const share = (part: number): Budget => new Budget(clock, part * work.steps);
   const going = (): boolean => !clock.expired && !isClosed(subject, bounds);
   const crowded = isCrowded(subject, bounds);
-  // A large fleet has time for only a few stages, and they gain most.
   const large = subject.geometry.count > LARGE_FLEET && subject.geometry.variable;
   let { pricing, fruitless = 0 } = before;
   const priced = work.prices ? price(subject, bounds, pricing ?? {}, random, share(crowded || large ? 1 : 0.4)) : null;

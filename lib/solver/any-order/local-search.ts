@@ -176,7 +176,7 @@ function weakestPart(subject: Subject, bounds: Bounds): Stretch & { cause: numbe
 /** A budget is shared among this many stalls when each is a small part of the barrier. */
 const STALLS = 6;
 
-/** A budget is shared among this many aims, of which the first is so far up the bracket. */
+/** This part of a budget goes to fitting gaps, shared among so many aims, of which the first is so far up the bracket. */
 const GAPS_PART = 0.9;
 const AIMS = 6;
 const FIRST_AIM = 0.5;

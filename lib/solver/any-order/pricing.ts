@@ -13,6 +13,7 @@ import { scaleOf, type Tuning, toPrices, tune } from './tuning/stages.js';
 /** How far up the bracket a stage works, and how cold the last one is. */
 const AIM = 0.6;
 const GAP_IN_TEMPERATURES = 16;
+/** With more sensors than this, a proof is made less often and less finely. */
 const LARGE = 3000;
 
 /** Prices on their way, as plain JSON. */

@@ -7,6 +7,7 @@ import type { Bounds, Question } from '../narrow.js';
 import { earliestDeadlineFirst } from '../orderings.js';
 import { Heap, identity } from '../sorting.js';
 
+/** The sensors are sorted into so many parts of the line. */
 const BINS = 4096;
 
 /** What a pass that jumps over its holes found: their whole length, the place of the widest, and the sensors used, until the next. */

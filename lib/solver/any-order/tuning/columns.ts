@@ -2,11 +2,15 @@ import type { Clock } from '../../budget.js';
 import type { Spans } from '../../geometry/geometry.js';
 import type { Integral, Mesh } from './mesh.js';
 
+/**
+ * A sensor tries several places in a cell that is narrower than FINE times its size, or if it reaches fewer than SHORT
+ * cells. With the knots alone, the prices would learn to peak between them.
+ */
 const FINE = 1.5;
 const SHORT = 3;
 const PARTS = 3;
 
-/** The columns of a linear program: for each sensor, the ranges that collect nearly the most, from left to right. */
+/** The columns of a linear program: for each sensor, ranges that it may cover, from left to right. */
 export class Columns {
   count = 0;
   readonly sensors: number[] = [];
@@ -141,6 +145,7 @@ class Candidates extends Columns {
 const SAMPLE = 100;
 /** However thin the selection, a cell keeps about so many times the sensors that it takes to cover it. */
 const SPARE = 4;
+/** The part of the columns that may go to those near their sensor's best. */
 const NEAR_PART = 0.75;
 
 /**

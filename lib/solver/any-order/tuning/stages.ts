@@ -11,8 +11,9 @@ import type { Spread } from './rounding.js';
 
 const FIRST_SHARPNESS = 4;
 const LAST_SHARPNESS = 16;
-/** Columns are kept down to this many temperatures below the best, since the prices will move. */
+/** Columns count as near the best down to this many temperatures below it, since the prices will move. */
 const COLUMN_MARGIN = 15;
+/** A jump in price takes up a sensor's size over this. */
 const THIN = 30;
 /** A cell is no narrower than a sensor's size over this. */
 const FINEST = 24;
