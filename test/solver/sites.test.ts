@@ -53,7 +53,7 @@ describe('sites whose lifetimes are known', () => {
     const site = {
       ...read('large').find((own) => own.id === id),
       certify: true,
-      timeLimit: 2,
+      timeLimit: id === 'ring-depots-variable-300' ? 2 : 0.2,
     };
     const { lifetime, upperBound, certificate } = settle(site);
     expect(lifetime).toBeGreaterThanOrEqual(known);
