@@ -128,10 +128,10 @@ export function price(subject: Subject, bounds: Bounds, start: Pricing, random: 
     offerSpread(subject, found.rounded, stage, t, random, clock);
     adopt(bounds, found.rounded);
     if (isClosed(subject, bounds)) break;
-    const prices = toPrices(geometry, scale, tuning);
     const error = GAP_IN_TEMPERATURES / 2 ** tuning.sharpness;
     const likely = geometry.variable ? t * (stage.share + 0.1 / 2 ** tuning.sharpness) ** subject.alpha : undefined;
     if (!(geometry.count > LARGE && (likely ?? 0) > bounds.upper)) {
+      const prices = toPrices(geometry, scale, tuning);
       found.proof = prove(subject, bounds, prices, { error, likely }, clock) ?? found.proof;
     }
     found.rounded.upper = bounds.upper;
