@@ -182,7 +182,8 @@ export function addBarrier(problem: Problem, given: unknown, where: Where): void
       : readGround(given, atField(where, 'barrier'), onGlobe);
   problem.barrier = barrier;
   problem.length = layoutOf(problem).length;
-  const y = (problem.y ?? new Float64Array(problem.x.length)).map((north) => north || 0);
+  const y = problem.y ?? new Float64Array(problem.x.length);
+  for (let i = 0; i < y.length; i++) y[i] ||= 0;
   problem.y = y;
   if (globe === undefined || lons === undefined || lats === undefined) return;
   problem.globe = globe;

@@ -131,6 +131,22 @@ export function blankProblem(id: string, x: Float64Array, battery: Float64Array)
     seed: DEFAULTS.seed,
     probes: null,
     probeSeconds: null,
+    // Problems that all have one shape keep the compiled loops over them valid.
+    barrier: undefined,
+    y: undefined,
+    globe: undefined,
+    lons: undefined,
+    lats: undefined,
+    sensePower: undefined,
+    maxRadius: undefined,
+    moveCosts: undefined,
+    senseCosts: undefined,
+    sensePowers: undefined,
+    maxRadii: undefined,
+    capacities: undefined,
+    coverage: undefined,
+    certify: undefined,
+    units: undefined,
   };
 }
 

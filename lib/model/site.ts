@@ -39,8 +39,15 @@ export function asGiven({ globe }: Problem, point: Point): Point {
   return globe === undefined ? point : toGlobe(globe, point[0], point[1]);
 }
 
+function plainBarrier(length: number): Barrier {
+  return { x: Float64Array.of(0, length), y: new Float64Array(2), starts: Uint32Array.of(0, 2) };
+}
+
 /** A barrier with its distances worked out. Each query takes time logarithmic in the vertices, plus what it returns. */
 export class Layout {
+  /** V8 throws the compiled loops over a site away whenever it collects the last Layout, so one is always kept. */
+  static readonly kept = new Layout(plainBarrier(1));
+
   /** For each vertex, its distance along its line. */
   readonly along: Float64Array;
   /** For each vertex but a line's last, the unit vector along the side that starts there. */
@@ -219,18 +226,19 @@ function compensatedSum(): (term: number) => number {
 }
 
 const layouts = new WeakMap<object, Layout>();
+/** The latest site's, since loops over millions of sensors ask for it at each. */
+let latest = Layout.kept;
 
 /** Problems do not change, so those that share a barrier share its layout. */
 export function layoutOf(problem: Pick<Problem, 'barrier' | 'length'>): Layout {
-  const key = problem.barrier ?? problem;
-  let layout = layouts.get(key);
+  const { barrier } = problem;
+  if (barrier === latest.barrier) return latest;
+  let layout = layouts.get(barrier ?? problem);
   if (layout === undefined) {
-    const { barrier, length } = problem;
-    layout = new Layout(
-      barrier ?? { x: Float64Array.of(0, length), y: new Float64Array(2), starts: Uint32Array.of(0, 2) },
-    );
-    layouts.set(key, layout);
+    layout = new Layout(barrier ?? plainBarrier(problem.length));
+    layouts.set(barrier ?? problem, layout);
   }
+  if (barrier !== undefined) latest = layout;
   return layout;
 }
 

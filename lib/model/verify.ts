@@ -27,6 +27,8 @@ const OVERDRAFT = 1e-12;
  */
 const ON_GLOBE = 1e-7;
 const MAX_FAULTS = 5;
+/** How often a bucket of ranges is gone through before all are sorted instead. */
+const MOST_TURNS = 16;
 
 /** A share of the barrier's length as a distance. */
 function allowance({ length, globe }: Problem, share: number): number {
@@ -126,25 +128,51 @@ function coversAsListed({ y, radius }: Deployment, length: number): boolean {
 }
 
 /** The ends of what the sensors watch, along the lines laid end to end. No sensor's own stretches overlap. */
-function watchedEnds(problem: Problem, { y, radius, line }: Deployment): [lefts: Float64Array, rights: Float64Array] {
-  if (line === undefined) {
-    const ends = (side: number): Float64Array =>
-      y.map((place, i) => (radius[i] > 0 ? place + side * radius[i] : Infinity));
-    return [ends(-1), ends(1)];
-  }
-  const layout = layoutOf(problem);
-  const [lefts, rights]: number[][] = [[], []];
+function watchedEnds(problem: Problem, { y, radius, line }: Deployment): { lefts: number[]; rights: number[] } {
+  const ends = { lefts: [] as number[], rights: [] as number[] };
+  const { lefts, rights } = ends;
+  const layout = line && layoutOf(problem);
   for (let i = 0; i < y.length; i++) {
     if (!(radius[i] > 0)) continue;
+    if (line === undefined || layout === undefined) {
+      lefts.push(y[i] - radius[i]);
+      rights.push(y[i] + radius[i]);
+      continue;
+    }
     const sight = radius[i] * (1 + 4 * Number.EPSILON) + allowance(problem, FREE_MOVE_ON_SITE);
     const stretches =
       line[i] < 0 ? layout.inSight(...startOf(problem, i), sight) : layout.around(line[i], y[i], radius[i]);
-    for (const stretch of stretches) {
-      lefts.push(layout.offsets[stretch.line] + stretch.from);
-      rights.push(layout.offsets[stretch.line] + stretch.to);
+    for (let k = 0; k < stretches.length; k++) {
+      lefts.push(layout.offsets[stretches[k].line] + stretches[k].from);
+      rights.push(layout.offsets[stretches[k].line] + stretches[k].to);
     }
   }
-  return [Float64Array.from(lefts), Float64Array.from(rights)];
+  return ends;
+}
+
+/**
+ * Whether the stretches chain from end to end, found without a sort. They are dealt into buckets by their left ends,
+ * and each bucket is gone through until all of it has joined. Crowded buckets may give a no where the answer is yes.
+ */
+function coversByBuckets(lefts: number[], rights: number[], length: number, widest: number): boolean {
+  const firsts = new Array<number>(lefts.length + 1).fill(-1);
+  const next = new Array<number>(lefts.length);
+  for (let k = 0; k < lefts.length; k++) {
+    const bucket = Math.floor(Math.max(0, Math.min(1, lefts[k] / length)) * lefts.length);
+    next[k] = firsts[bucket];
+    firsts[bucket] = k;
+  }
+  let end = 0;
+  for (let bucket = 0; bucket < firsts.length; bucket++) {
+    for (let turn = 0, waits = true; waits && turn < MOST_TURNS; turn++) {
+      waits = false;
+      for (let k = firsts[bucket]; k >= 0; k = next[k]) {
+        if (lefts[k] - end > widest) waits = true;
+        else if (rights[k] > end) end = rights[k];
+      }
+    }
+  }
+  return length - end <= widest;
 }
 
 /**
@@ -154,8 +182,10 @@ function watchedEnds(problem: Problem, { y, radius, line }: Deployment): [lefts:
 function* gaps(problem: Problem, deployment: Deployment): Generator<[from: number, to: number]> {
   const { length, coverage = 1 } = problem;
   if (coverage === 1 && deployment.line === undefined && coversAsListed(deployment, length)) return;
-  const [lefts, rights] = watchedEnds(problem, deployment).map((ends) => ends.sort());
+  const ends = watchedEnds(problem, deployment);
   const widest = allowance(problem, GAP);
+  if (coverage === 1 && coversByBuckets(ends.lefts, ends.rights, length, widest)) return;
+  const [lefts, rights] = [new Float64Array(ends.lefts).sort(), new Float64Array(ends.rights).sort()];
   let open: [number, number] | null = null;
   for (let j = -1, end = 0; length - end > 0; end = Math.max(0, rights[++j] ?? Infinity)) {
     const next = Math.min(length, lefts[j + coverage] ?? Infinity);
