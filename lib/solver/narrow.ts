@@ -29,6 +29,16 @@ export interface Question {
   floor: number;
 }
 
+/** The question, with a test that says only yes or no. Such answers make `narrow` bisect. */
+export function byTest(
+  { alpha, length, floor }: Question,
+  tolerance: number,
+  covers: (t: number) => boolean,
+): Question {
+  const decide = (t: number) => ({ covered: covers(t), end: Number.NaN, change: t });
+  return { alpha, length, floor, accuracy: { tolerance, epsilon: null }, decide };
+}
+
 export function isClosed({ accuracy, floor }: Pick<Question, 'accuracy' | 'floor'>, { lower, upper }: Bounds): boolean {
   return lower === 0 ? upper <= floor : upper <= closeAbove(accuracy, lower);
 }

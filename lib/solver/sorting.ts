@@ -45,6 +45,17 @@ function radixSort(keys: Float64Array, start: Uint32Array): Uint32Array {
   return from;
 }
 
+/** Each place's rank once all are sorted into equal parts of [0, length], and not within them. */
+export function inBins(places: Float64Array, length: number): Uint32Array {
+  const bins = Math.min(4096, places.length);
+  const ranks = new Uint32Array(places.length);
+  const starts = new Uint32Array(bins + 2);
+  for (let i = 0; i < places.length; i++) starts[(((places[i] / length) * bins) | 0) + 1]++;
+  for (let bin = 1; bin < starts.length; bin++) starts[bin] += starts[bin - 1];
+  for (let i = 0; i < places.length; i++) ranks[i] = starts[((places[i] / length) * bins) | 0]++;
+  return ranks;
+}
+
 /** A binary heap of indices, smallest key first. */
 export class Heap {
   size = 0;
@@ -79,7 +90,8 @@ export class Heap {
     const key = keys[size];
     let at = 0;
     for (let child = 1; child < size; child = 2 * at + 1) {
-      if (child + 1 < size && keys[child + 1] < keys[child]) child++;
+      // A branch here would be guessed wrongly half of the time.
+      if (child + 1 < size) child += Number(keys[child + 1] < keys[child]);
       if (keys[child] >= key) break;
       items[at] = items[child];
       keys[at] = keys[child];

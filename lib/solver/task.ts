@@ -10,10 +10,11 @@ import { SiteGeometry } from './geometry/site.js';
 import { chooseMethod, isHard, isUniform } from './method.js';
 import { type Bounds, type Decision, narrow, type Question } from './narrow.js';
 import { deploy } from './ordered/deploy.js';
+import { sweeperOf } from './ordered/equal-radii.js';
 import { mixedOrdering } from './ordered/mixed.js';
 import type { Ordering } from './ordered/ordering.js';
 import { pass } from './ordered/pass.js';
-import { earliestDeadlineFirst, type OrderingRule, orderingRuleFor } from './orderings.js';
+import { type OrderingRule, orderingRuleFor } from './orderings.js';
 
 /** A problem made ready for the search. */
 export class Task implements Question {
@@ -52,7 +53,10 @@ export class Task implements Question {
       this.fleet = null;
       this.geometry = site;
       this.floor = site.zeroThreshold;
-      this.free = capacityBound(site, this.floor, this.alpha, this.hard ? 1e-11 : 1e-2);
+      this.free =
+        this.method === 'equal-radii'
+          ? Math.max(this.floor, site.freeLifetime)
+          : capacityBound(site, this.floor, this.alpha, this.hard ? 1e-11 : 1e-2);
       this.fitsDoubles = site.length > SMALLEST && site.length < LARGEST && this.free < LARGEST;
       if (problem.order !== 'free') this.mixed = mixedOrdering(problem);
     }
@@ -74,24 +78,26 @@ export class Task implements Question {
   decide(t: number): Decision {
     if (this.searches) return decideExactly(this, t);
     if (this.mixed !== null) return this.mixed.pass(t);
-    const decision = this.fleet === null ? this.geometry.passOf(this.sequenceAt(t))(t) : pass(this.orderingAt(t), t);
+    const { sweeper } = this;
+    const decision =
+      sweeper?.pass(t) ?? (this.fleet === null ? this.geometry.passOf([])(t) : pass(this.orderingAt(t), t));
     // That ordering holds only the sensors that took part, so it cannot tell when another would.
     if (this.method === 'equal-radii' && !decision.covered) decision.change = Number.NaN;
     return decision;
   }
 
-  /** The sequence that decides t on a site which needs no search. Posts take no turns. */
-  private sequenceAt(t: number): ArrayLike<number> {
-    return this.method === 'static' ? [] : earliestDeadlineFirst(this.geometry.spans(t));
+  /** For equal radii on a site. The only other site that needs no search has posts alone, which take no turns. */
+  private get sweeper(): ReturnType<typeof sweeperOf> | null {
+    return this.method === 'equal-radii' && this.geometry instanceof SiteGeometry ? sweeperOf(this.geometry) : null;
   }
 
   /** A deployment that lasts t, by the sequence that a search found or else by the task's own ordering. */
   deploy(t: number, witness: Pick<Bounds, 'sequence' | 'layout'> = {}): Deployment | null {
     if (witness.sequence !== undefined) return laidOut(this, witness).deploy(witness.sequence, t);
     if (this.mixed !== null) return this.mixed.deploy(t);
-    return this.fleet === null
-      ? this.geometry.deploy(this.sequenceAt(t), t)
-      : deploy(this.orderingAt(t), t, this.fleet.x);
+    if (this.fleet !== null) return deploy(this.orderingAt(t), t, this.fleet.x);
+    const { sweeper } = this;
+    return sweeper === null ? this.geometry.deploy([], t) : sweeper.deploy(t, this.problem);
   }
 }
 

@@ -5,6 +5,7 @@ import { certificateFault } from '../../lib/model/proof/certificate.js';
 import { seededRandom } from '../../lib/model/random.js';
 import { toEntry } from '../../lib/model/validate.js';
 import { SiteGeometry } from '../../lib/solver/geometry/site.js';
+import { earliestDeadlineFirst } from '../../lib/solver/orderings.js';
 import { THOROUGH } from '../thorough.js';
 import { randomInstance } from './instances.js';
 import { solveInRounds, tickingClock } from './rounds.js';
@@ -187,6 +188,41 @@ it('many sensors of one radius get the lifetime on a straight site that a plain 
     expect(quick).toMatchObject({ method: 'equal-radii', status: plain.status });
     expect(Math.abs(quick.lifetime - plain.lifetime)).toBeLessThanOrEqual(1e-9 * plain.lifetime);
     statuses.add(quick.status);
+  }
+  expect([...statuses].sort()).toEqual(['infeasible', 'optimal']);
+});
+
+it('a sweep of sensors of one radius decides as the general geometry does', () => {
+  const statuses = new Set();
+  for (const seed of seeds(64)) {
+    const random = seededRandom(seed);
+    const count = seed < 4 ? 8000 : seed % 2 ? 3 + seed : 150 + 10 * seed;
+    const length = 100 * count;
+    const clumps = seed % 5 === 4;
+    const sensors = Array.from({ length: count }, () => {
+      const along = clumps ? 1000 * Math.round((length * random()) / 1000) : (length + 200) * random() - 100;
+      const off = seed % 3 ? 300 * random() : 0;
+      const battery = random() < 0.02 ? 0 : clumps ? 1000 : 500 + 1000 * random();
+      return {
+        x: 0.6 * along - 0.8 * off,
+        y: 0.8 * along + 0.6 * off,
+        battery,
+        radius: 70,
+        sensePower: 1 + (seed % 7 ? 0 : random()),
+      };
+    });
+    const barrier = (seed % 4 === 3 ? [0, 0.001, 0.3, 1] : [0, 1]).map((share) => [
+      0.6 * share * length,
+      0.8 * share * length,
+    ]);
+    const site = { barrier, moveCost: [0.3, 0.1, 0.03, 0.003, 0, 1, 3][seed % 7], sensors };
+    const { status, method, lifetime, upperBound } = solve(site);
+    const geometry = SiteGeometry.of(toEntry(site).problem);
+    const covers = (t) => geometry.passOf(earliestDeadlineFirst(geometry.spans(t)))(t).covered;
+    expect(method, `seed ${seed}`).toBe('equal-radii');
+    expect(covers(upperBound * (1 + 1e-11)), `seed ${seed}`).toBe(false);
+    if (lifetime > 0) expect(covers(lifetime * (1 - 1e-10)), `seed ${seed}`).toBe(true);
+    statuses.add(status);
   }
   expect([...statuses].sort()).toEqual(['infeasible', 'optimal']);
 });

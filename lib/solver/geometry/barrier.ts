@@ -59,16 +59,23 @@ export class Sides {
     this.locator = new Locator(this.starts);
   }
 
+  /** The straight line from the first vertex towards the first line's end, and the most that a vertex strays from it. */
+  get chord(): { x: number; y: number; cos: number; sin: number; astray: number } {
+    const { x, y, starts } = this;
+    const { last, to } = this.lines[0];
+    const rest = to - starts[last];
+    const cos = last === 0 ? this.cos[0] : (x[last] - x[0] + rest * this.cos[last]) / to;
+    const sin = last === 0 ? this.sin[0] : (y[last] - y[0] + rest * this.sin[last]) / to;
+    let astray = 0;
+    for (let k = 1; k <= last; k++) {
+      astray = Math.max(astray, Math.hypot(x[k] - x[0] - starts[k] * cos, y[k] - y[0] - starts[k] * sin));
+    }
+    return { x: x[0], y: y[0], cos, sin, astray };
+  }
+
   /** Whether the barrier is one straight line, to within rounding. Then every sensor can stand on just one interval. */
   get isStraight(): boolean {
-    const [line] = this.lines;
-    if (this.lines.length > 1 || line.ring) return false;
-    const { x, y, cos, sin, starts, length } = this;
-    const rest = length - starts[line.last];
-    const east = (x[line.last] - x[0] + rest * cos[line.last]) / length;
-    const north = (y[line.last] - y[0] + rest * sin[line.last]) / length;
-    const astray = (k: number): number => Math.hypot(x[k] - x[0] - starts[k] * east, y[k] - y[0] - starts[k] * north);
-    return x.every((_, k) => astray(k) <= 16 * this.unit);
+    return this.lines.length === 1 && !this.lines[0].ring && this.chord.astray <= 16 * this.unit;
   }
 
   /** Looks at the point (px, py) from the side that holds s, and returns its distance from s. */
@@ -166,6 +173,30 @@ export class Sides {
     }
     this.foot = place;
     return least;
+  }
+
+  /** Writes the nearest place and its distance for each of many points. */
+  nearestToEach(px: Float64Array, py: Float64Array, places: Float64Array, distances: Float64Array): void {
+    const { x, y, cos, sin, length } = this;
+    if (x.length === 1) nearestOnSide(x[0], y[0], cos[0], sin[0], length, [px, py, places, distances]);
+    else {
+      for (let i = 0; i < px.length; i++) {
+        distances[i] = this.nearest(px[i], py[i]);
+        places[i] = this.foot;
+      }
+    }
+  }
+}
+
+/** `nearestToEach` for a barrier of one side, which starts at (x, y). */
+function nearestOnSide(x: number, y: number, cos: number, sin: number, length: number, columns: Float64Array[]): void {
+  const [px, py, places, distances] = columns;
+  for (let i = 0; i < px.length; i++) {
+    const foot = (px[i] - x) * cos + (py[i] - y) * sin;
+    const offset = Math.abs((px[i] - x) * sin - (py[i] - y) * cos);
+    places[i] = Math.max(0, Math.min(length, foot));
+    const along = places[i] - foot;
+    distances[i] = offset === 0 ? Math.abs(along) : Math.sqrt(along * along + offset * offset);
   }
 }
 

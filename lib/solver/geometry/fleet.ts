@@ -79,8 +79,11 @@ export function zeroThreshold(fleet: Fleet): number {
 
 /** The lifetime if movement were free (Theorem 5), which no deployment exceeds by more than rounding. */
 export function freeLifetime(fleet: Fleet): number {
-  if (fleet.radius !== null) return longestLivedFirst(fleet, fleet.radius);
-  return ((2 * total(fleet.batteryRoot)) / fleet.length) ** fleet.alpha / fleet.senseCost;
+  const { radius, battery, draw, length } = fleet;
+  if (radius === null) return ((2 * total(fleet.batteryRoot)) / length) ** fleet.alpha / fleet.senseCost;
+  const lifetimes = new Float64Array(radius.length);
+  for (let i = 0; i < radius.length; i++) lifetimes[i] = battery[i] / draw[i];
+  return longestLivedFirst(lifetimes, radius.slice(), length);
 }
 
 /** A compensated sum. */
@@ -99,14 +102,11 @@ export function total(values: Float64Array): number {
 /**
  * The lifetime of the last sensor needed when the longest-lived are taken first, or 0 if all are too few. It is a
  * weighted selection, in linear time. Its plain sums are given the benefit of the doubt, so it errs only upwards.
+ * It overwrites both arrays.
  */
-function longestLivedFirst(fleet: Fleet, radius: Float64Array): number {
-  const { battery, draw } = fleet;
-  let count = radius.length;
-  const lifetimes = new Float64Array(count);
-  const radii = radius.slice();
-  for (let i = 0; i < count; i++) lifetimes[i] = battery[i] / draw[i];
-  let wanted = (fleet.length / 2) * (1 - (count + 100) * Number.EPSILON);
+export function longestLivedFirst(lifetimes: Float64Array, radii: Float64Array, length: number): number {
+  let count = radii.length;
+  let wanted = (length / 2) * (1 - (count + 100) * Number.EPSILON);
   let last = 0;
   for (let lot = 1; count > 0; lot = (lot * 48271) % 2147483647) {
     const pivot = lifetimes[Math.floor(((lot * 0.6180339887) % 1) * count)];

@@ -32,16 +32,26 @@ export function toMixedFleet(problem: Problem, sides: Sides): MixedFleet {
   const senseCost = column(problem.senseCosts, problem.senseCost);
   const cap = column(problem.maxRadii, problem.maxRadius ?? Infinity);
   const [home, away] = [new Float64Array(n), new Float64Array(n)];
-  for (let i = 0; i < n; i++) {
-    away[i] = sides.nearest(x[i], y[i]);
-    home[i] = sides.foot;
-    if (radius === null || radius[i] === 0) continue;
-    cap[i] = radius[i];
-    if (senseCost[i] > 0) draw[i] += senseCost[i] * raised(radius[i], alpha);
-    senseCost[i] = 0;
-  }
+  sides.nearestToEach(x, y, home, away);
+  if (radius !== null) fixRadii(radius, alpha, cap, draw, senseCost);
   const moveCost = column(problem.moveCosts, problem.moveCost);
   return { x, y, battery, moveCost, draw, senseCost, cap, home, away, slot: column(undefined, -1) };
+}
+
+/** A fixed radius is the sensor's cap, and what it takes is part of the constant draw. */
+function fixRadii(
+  radius: Float64Array,
+  alpha: number,
+  cap: Float64Array,
+  draw: Float64Array,
+  cost: Float64Array,
+): void {
+  for (let i = 0; i < radius.length; i++) {
+    if (radius[i] === 0) continue;
+    cap[i] = radius[i];
+    if (cost[i] > 0) draw[i] += cost[i] * raised(radius[i], alpha);
+    cost[i] = 0;
+  }
 }
 
 export const raised = (r: number, alpha: number): number =>

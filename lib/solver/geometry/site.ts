@@ -3,7 +3,7 @@ import type { Problem } from '../../model/problem.js';
 import type { Deployment } from '../../model/result.js';
 import { LARGEST, SMALLEST } from '../accuracy.js';
 import { type Piece, plainLayout, playOf, Sides, toPieces, trimPieces } from './barrier.js';
-import { gather } from './fleet.js';
+import { gather, longestLivedFirst } from './fleet.js';
 import type { Geometry, Layout, Pass, Stretch } from './geometry.js';
 import { type MixedFleet, raised, SiteReach, toMixedFleet } from './site-reach.js';
 import { postArcs, type Site, SiteSpans, SLOTS } from './site-spans.js';
@@ -185,6 +185,19 @@ export class SiteGeometry implements Geometry {
       least = Math.min(least, battery[i] / (draw[i] + (senseCost[i] > 0 ? senseCost[i] * raised(radius, alpha) : 0)));
     }
     return any ? Math.min(LARGEST, Math.max(SMALLEST, 1e-9 * least)) : 0;
+  }
+
+  /** For movers with fixed radii: beyond this lifetime, those that can get to the barrier are too few to cover it. */
+  get freeLifetime(): number {
+    const { battery, draw, moveCost, away, cap } = this.fleet;
+    const { unit } = this.site.sides;
+    const lifetimes = new Float64Array(this.count);
+    for (let i = 0; i < lifetimes.length; i++) {
+      const left = battery[i] * (1 + 16 * Number.EPSILON) - moveCost[i] * Math.max(0, away[i] - 40 * unit);
+      lifetimes[i] = left > 0 ? left / draw[i] : 0;
+    }
+    // A pass forgives each sensor a gap.
+    return longestLivedFirst(lifetimes, cap.slice(), this.length * (1 - 20 * this.count * Number.EPSILON));
   }
 
   /** The length that the sensors can watch in all, each from its best place, if they must last t. */

@@ -3,7 +3,7 @@
 // whole passes then confirm it. The estimates only steer: the bounds move by decisions alone.
 import { GAP, toleranceAt } from '../accuracy.js';
 import { radiusScale } from '../geometry/fleet.js';
-import { ask, type Bounds, isClosed, narrow, type Question } from '../narrow.js';
+import { ask, type Bounds, byTest, isClosed, narrow, type Question } from '../narrow.js';
 import { blankTrace, front, type Limits, type Ordering, type Trace } from './ordering.js';
 import { join, outcome } from './pass.js';
 
@@ -82,12 +82,6 @@ class Blocks {
     }
     return to < this.count || outcome(this.ordering, t).covered ? null : to;
   }
-}
-
-/** The question, with a test that says only yes or no. Such answers make `narrow` bisect. */
-function byTest({ alpha, length, floor }: Question, tolerance: number, covers: (t: number) => boolean): Question {
-  const decide = (t: number) => ({ covered: covers(t), end: Number.NaN, change: t });
-  return { alpha, length, floor, accuracy: { tolerance, epsilon: null }, decide };
 }
 
 /** Steps from a guess until it has both a yes and a no. The steps begin at the share `step`, and grow. */
