@@ -45,9 +45,6 @@ function plainBarrier(length: number): Barrier {
 
 /** A barrier with its distances worked out. Each query takes time logarithmic in the vertices, plus what it returns. */
 export class Layout {
-  /** V8 throws the compiled loops over a site away whenever it collects the last Layout, so one is always kept. */
-  static readonly kept = new Layout(plainBarrier(1));
-
   /** For each vertex, its distance along its line. */
   readonly along: Float64Array;
   /** For each vertex but a line's last, the unit vector along the side that starts there. */
@@ -225,21 +222,22 @@ function compensatedSum(): (term: number) => number {
   };
 }
 
-const layouts = new WeakMap<object, Layout>();
-/** The latest site's, since loops over millions of sensors ask for it at each. */
-let latest = Layout.kept;
+const layouts = new WeakMap<Barrier, Layout>();
+/** The latest site's and the latest plain line's, since loops over millions of sensors ask at each. */
+let latest = new Layout(plainBarrier(1));
+let latestLine = latest;
 
 /** Problems do not change, so those that share a barrier share its layout. */
-export function layoutOf(problem: Pick<Problem, 'barrier' | 'length'>): Layout {
-  const { barrier } = problem;
-  if (barrier === latest.barrier) return latest;
-  let layout = layouts.get(barrier ?? problem);
-  if (layout === undefined) {
-    layout = new Layout(barrier ?? plainBarrier(problem.length));
-    layouts.set(barrier ?? problem, layout);
+export function layoutOf({ barrier, length }: Pick<Problem, 'barrier' | 'length'>): Layout {
+  if (barrier === undefined) {
+    if (latestLine.barrier.x[1] !== length) latestLine = new Layout(plainBarrier(length));
+    return latestLine;
   }
-  if (barrier !== undefined) latest = layout;
-  return layout;
+  if (barrier !== latest.barrier) {
+    latest = layouts.get(barrier) ?? new Layout(barrier);
+    layouts.set(barrier, latest);
+  }
+  return latest;
 }
 
 /** In the plane. */

@@ -63,7 +63,7 @@ function toProblem(id: string, value: unknown, where: Where): Problem {
   const instance = checkFields(value, where);
   const { barrier, order } = instance;
   const problem = withSensors(id, instance.sensors, barrier === undefined ? 'line' : 'site', where);
-  for (const name of PLAIN_SETTINGS) setField(problem, name, instance[name]);
+  for (const key in instance) if (isPlainSetting(key)) setField(problem, key, instance[key]);
   if (problem.coverage === 1) problem.coverage = undefined;
   if (problem.certify === false) problem.certify = undefined;
   settleFleet(problem, instance, where);
@@ -79,9 +79,10 @@ function toProblem(id: string, value: unknown, where: Where): Problem {
 type Checked = MixedFleet & Partial<Pick<Site, 'barrier'>>;
 
 /** The settings that a problem holds just as they are given. */
-const PLAIN_SETTINGS = SETTING_NAMES.filter(
-  (name): name is Exclude<Setting, Inherited | 'order'> => name !== 'order' && !Object.hasOwn(MEASURES, name),
+const PLAIN_SETTINGS = new Set<string>(
+  SETTING_NAMES.filter((name) => name !== 'order' && !Object.hasOwn(MEASURES, name)),
 );
+const isPlainSetting = (name: string): name is Exclude<Setting, Inherited | 'order'> => PLAIN_SETTINGS.has(name);
 
 /** Checks all but the sensors and the items of a listed order. */
 function checkFields(value: unknown, where: Where): Checked {

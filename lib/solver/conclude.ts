@@ -5,9 +5,9 @@ import { closeAbove, toleranceAt } from './accuracy.js';
 import { explain } from './explain.js';
 import { type Bounds, isClosed } from './narrow.js';
 import { deploy } from './ordered/deploy.js';
-import { looseOrdering, type Ordering } from './ordered/ordering.js';
+import { byPosition, type Ordering } from './ordered/ordering.js';
 import { pass } from './ordered/pass.js';
-import { ascending, isAscending } from './sorting.js';
+import { isAscending } from './sorting.js';
 import type { Task } from './task.js';
 import { shortenTravel } from './travel/shorten.js';
 
@@ -18,8 +18,7 @@ export const OUT_OF_RANGE =
 /** The sensors as they stand, unable to move; null if that breaks their order. */
 function standingOrdering(task: Task, t: number): Ordering | null {
   if (task.fleet === null || task.method === 'static') return null;
-  if (task.problem.order === 'free')
-    return looseOrdering({ ...task.fleet, moveCost: Infinity }, ascending(task.fleet.x));
+  if (task.problem.order === 'free') return byPosition({ ...task.fleet, moveCost: Infinity });
   const { fleet, indices } = task.orderingAt(t);
   if (!isAscending(fleet.x)) return null;
   return { fleet: { ...fleet, moveCost: Infinity }, indices, limits: null, clash: null };

@@ -68,12 +68,15 @@ interface Sample {
 class Steering {
   private yes: Sample | null = null;
   private no: Sample | null = null;
-  private recent: Sample[] = [];
+  private latest: Sample | null = null;
+  private earlier: Sample | null = null;
   private descents = 0;
   private interpolating = false;
   private misses = 0;
   private checked = false;
-  private strides = [Infinity, Infinity];
+  /** The last two steps between lifetimes, on a log scale. */
+  private stride = Infinity;
+  private earlierStride = Infinity;
 
   constructor(
     private readonly question: Question,
@@ -82,20 +85,23 @@ class Steering {
 
   learn(t: number, { covered, end, change }: Decision): void {
     const sample = { t, surplus: Math.log(end / this.question.length), change };
-    const best = Math.min(...[this.yes, this.no].map((side) => Math.abs(side?.surplus ?? Infinity)));
+    const best = Math.min(Math.abs(this.yes?.surplus ?? Infinity), Math.abs(this.no?.surplus ?? Infinity));
     if (this.interpolating && !(Math.abs(sample.surplus) < 0.5 * best)) this.misses++;
     this.interpolating = false;
     if (covered) this.yes = sample;
     else this.no = sample;
-    const last = this.recent[0];
-    if (last !== undefined) this.strides = [Math.abs(Math.log(t / last.t)), this.strides[0]];
-    this.recent = last === undefined ? [sample] : [sample, last];
+    if (this.latest !== null) {
+      this.earlierStride = this.stride;
+      this.stride = Math.abs(Math.log(t / this.latest.t));
+    }
+    this.earlier = this.latest;
+    this.latest = sample;
   }
 
   next(): number {
     const { lower, upper } = this.bounds;
     if (lower === 0) return this.descend();
-    return this.recent.length === 0 ? between(lower, upper, 0.5) : this.apart(this.guess());
+    return this.latest === null ? between(lower, upper, 0.5) : this.apart(this.guess(this.latest));
   }
 
   /** Keeps nearly a tolerance from both ends, so that a good guess is closed by the decision after it. */
@@ -124,20 +130,24 @@ class Steering {
     return Math.max(floor, Math.min(upper * Math.exp(drop), cautious, this.no.change || upper));
   }
 
-  private guess(): number {
+  private guess(latest: Sample): number {
     const { lower, upper } = this.bounds;
-    const [above, below] = [this.foreseen(this.yes), this.foreseen(this.no)];
-    const [from, to] = [above ?? lower, below ?? upper];
+    const above = this.foreseen(this.yes);
+    const below = this.foreseen(this.no);
+    const from = above ?? lower;
+    const to = below ?? upper;
     const overshot =
       (this.yes?.change ?? 0) > upper ? below !== null : (this.no?.change ?? lower) < lower && above !== null;
     if (overshot || to - from <= 0.02 * (upper - lower)) {
       // One change lies between the two sides, and the nearer one sees it better.
       const t = below === null || (above !== null && from - lower <= upper - to) ? from : to;
-      const stride = Math.abs(Math.log(this.apart(t) / this.recent[0].t));
-      return stride <= 0.5 * Math.max(...this.strides) ? Number(t.toPrecision(15)) : between(lower, upper, 0.5);
+      const stride = Math.abs(Math.log(this.apart(t) / latest.t));
+      return stride <= 0.5 * Math.max(this.stride, this.earlierStride)
+        ? Number(t.toPrecision(15))
+        : between(lower, upper, 0.5);
     }
     // With nothing foreseen from above, every other decision asks whether the latest witness is the best.
-    this.checked = !this.checked && this.recent[0] === this.yes && Number.isNaN(this.no?.change ?? Number.NaN);
+    this.checked = !this.checked && latest === this.yes && Number.isNaN(this.no?.change ?? Number.NaN);
     if (this.checked) return from + 0.5 * (closeAbove(this.question.accuracy, from) - from);
     const t = this.misses < 2 ? this.interpolate(from, to) : Number.NaN;
     this.interpolating = t >= from && t <= to;
@@ -146,7 +156,7 @@ class Steering {
 
   /** Where the prefix would just reach the end, by the last two decisions or else by the two ends. */
   private interpolate(from: number, to: number): number {
-    const t = secant(this.recent[0], this.recent[1] ?? null);
+    const t = secant(this.latest, this.earlier);
     return t >= from && t <= to ? t : secant(this.yes, this.no);
   }
 }

@@ -3,8 +3,8 @@ import type { Method } from '../model/result.js';
 import { type Fleet, mileage } from './geometry/fleet.js';
 import { Cover, type Spans } from './geometry/geometry.js';
 import { LineGeometry } from './geometry/line.js';
-import { bindingOrdering, looseOrdering, type Ordering } from './ordered/ordering.js';
-import { ascending, Heap, identity } from './sorting.js';
+import { bindingOrdering, byPosition, looseOrdering, type Ordering } from './ordered/ordering.js';
+import { ascending, floats, Heap, uints } from './sorting.js';
 
 /**
  * Earliest deadline first: of the unused sensors that can extend the prefix, takes the one whose farthest reach is
@@ -18,7 +18,7 @@ export function earliestDeadlineFirst(
 ): Uint32Array {
   const { left, right, gap } = spans;
   const ready = new Heap(left.length);
-  const sequence = new Uint32Array(left.length);
+  const sequence = uints(left.length);
   const cover = new Cover(spans);
   let count = 0;
   for (let k = 0; ; ) {
@@ -37,31 +37,37 @@ export type OrderingRule = (t: number) => Ordering;
 /** The sensors by where they start, or in the order that binds them. */
 export function startingOrdering(problem: Problem, fleet: Fleet): Ordering {
   const { order } = problem;
-  if (order === 'free') return looseOrdering(fleet, ascending(fleet.x));
+  if (order === 'free') return byPosition(fleet);
   return bindingOrdering(fleet, order === 'given' ? null : order);
 }
 
 /** The paper's two-sided order (Theorems 3 and 4): sensors from the left end by rising key, then those from the right by falling key. */
 function twoSided(fleet: Fleet, keys: Float64Array): Ordering {
-  const order = identity(keys.length);
+  const order = uints(keys.length);
+  const rising = ascending(keys);
   let first = 0;
   let last = keys.length - 1;
-  for (const i of ascending(keys)) order[fleet.x[i] === 0 ? first++ : last--] = i;
+  for (let k = 0; k < rising.length; k++) order[fleet.x[rising[k]] === 0 ? first++ : last--] = rising[k];
   return looseOrdering(fleet, order);
 }
 
 function byReach(fleet: Fleet, radius: Float64Array): OrderingRule {
   const { battery, draw } = fleet;
   const perEnergy = mileage(fleet);
-  const reaches = (t: number): Float64Array => radius.map((rho, i) => (battery[i] - t * draw[i]) * perEnergy + rho);
-  return (t) => twoSided(fleet, reaches(t));
+  const reaches = floats(radius.length);
+  return (t) => {
+    for (let i = 0; i < reaches.length; i++) reaches[i] = (battery[i] - t * draw[i]) * perEnergy + radius[i];
+    return twoSided(fleet, reaches);
+  };
 }
 
 /** With equal radii, t shortens every sensor's reach alike, so one sort by left reach serves all lifetimes. */
 function byDeadline(fleet: Fleet): OrderingRule {
   const geometry = new LineGeometry(fleet);
   const perEnergy = mileage(fleet);
-  const steady = ascending(fleet.x.map((x, i) => x - fleet.battery[i] * perEnergy));
+  const farthest = floats(fleet.x.length);
+  for (let i = 0; i < farthest.length; i++) farthest[i] = fleet.x[i] - fleet.battery[i] * perEnergy;
+  const steady = ascending(farthest);
   return (t) => {
     const spans = geometry.spans(t);
     const byLeft = isSortedBy(steady, spans) ? steady : ascending(spans.left);
@@ -72,7 +78,8 @@ function byDeadline(fleet: Fleet): OrderingRule {
 /** Rounding can undo the one sort, above all when moving is so cheap that b/a dwarfs the barrier. */
 function isSortedBy(order: Uint32Array, { left }: Spans): boolean {
   let most = 0;
-  for (const i of order) {
+  for (let k = 0; k < order.length; k++) {
+    const i = order[k];
     if (left[i] === Infinity) continue;
     if (Math.max(0, left[i]) < most) return false;
     most = Math.max(most, left[i]);

@@ -3,7 +3,7 @@ import type { Answer } from '../model/result.js';
 import { inLanes, offer } from './any-order/sequences.js';
 import { conclude, isSettled, mergeRound, openBracket, probe, type Turn } from './search.js';
 import { ascending } from './sorting.js';
-import { taskOf } from './task.js';
+import { taskOf, withTask } from './task.js';
 
 export interface SolveHooks {
   /** Called after each round that leaves the search open. */
@@ -14,12 +14,14 @@ const ALONE: Turn = { index: 0, count: 1, narrowSeconds: Infinity, maxSeconds: I
 
 /** The whole search in this thread. */
 export function solveProblem(problem: Problem, { onProgress }: SolveHooks = {}): Answer {
-  let bracket = openBracket(problem);
-  while (!isSettled(problem, bracket)) {
-    if (bracket.effort !== undefined) onProgress?.(bracket.lower, bracket.upper);
-    bracket = mergeRound(problem, bracket, [probe(problem, bracket, ALONE)]);
-  }
-  return conclude(problem, bracket);
+  return withTask(problem, () => {
+    let bracket = openBracket(problem);
+    while (!isSettled(problem, bracket)) {
+      if (bracket.effort !== undefined) onProgress?.(bracket.lower, bracket.upper);
+      bracket = mergeRound(problem, bracket, [probe(problem, bracket, ALONE)]);
+    }
+    return conclude(problem, bracket);
+  });
 }
 
 /**

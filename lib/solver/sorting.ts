@@ -1,5 +1,51 @@
+// A typed array of more than 64 bytes takes a microsecond to allocate, which would be most of a small instance's time.
+// So short ones are cut from a shared buffer. No part of it is handed out twice, and it is collected with its last array.
+const SHARED_BYTES = 16_384;
+let shared = new ArrayBuffer(0);
+let used = SHARED_BYTES;
+
+const isShort = (bytes: number): boolean => bytes > 64 && bytes <= SHARED_BYTES / 4;
+
+/** Where so many fresh bytes begin in the shared buffer. */
+function reserve(bytes: number): number {
+  if (used + bytes > SHARED_BYTES) {
+    shared = new ArrayBuffer(SHARED_BYTES);
+    used = 0;
+  }
+  const offset = used;
+  used += (bytes + 7) & ~7;
+  return offset;
+}
+
+/** As `new Float64Array(count)`. */
+export function floats(count: number): Float64Array {
+  if (!isShort(8 * count)) return new Float64Array(count);
+  const offset = reserve(8 * count);
+  return new Float64Array(shared, offset, count);
+}
+
+/** As `new Uint32Array(count)`. */
+export function uints(count: number): Uint32Array {
+  if (!isShort(4 * count)) return new Uint32Array(count);
+  const offset = reserve(4 * count);
+  return new Uint32Array(shared, offset, count);
+}
+
+/** As `new Int32Array(count)`. */
+export function ints(count: number): Int32Array {
+  if (!isShort(4 * count)) return new Int32Array(count);
+  const offset = reserve(4 * count);
+  return new Int32Array(shared, offset, count);
+}
+
+export function copyOf(values: Float64Array): Float64Array {
+  const copy = floats(values.length);
+  copy.set(values);
+  return copy;
+}
+
 export function identity(count: number): Uint32Array {
-  const indices = new Uint32Array(count);
+  const indices = uints(count);
   for (let i = 0; i < count; i++) indices[i] = i;
   return indices;
 }
@@ -13,11 +59,45 @@ export function isAscending(values: Float64Array): boolean {
 export function ascending(keys: Float64Array): Uint32Array {
   const indices = identity(keys.length);
   if (isAscending(keys)) return indices;
-  if (keys.length > RADIX_FROM) return radixSort(keys, indices);
-  return indices.sort((i, j) => (keys[i] < keys[j] ? -1 : keys[i] > keys[j] ? 1 : i - j));
+  return keys.length > RADIX_FROM ? radixSort(keys, indices) : mergeSort(keys, indices);
 }
 
 const RADIX_FROM = 3000;
+/** Runs of this length are sorted by insertion. */
+const RUN = 16;
+
+/** It takes a third of the time of the built-in sort, which calls a function for each comparison. */
+function mergeSort(keys: Float64Array, start: Uint32Array): Uint32Array {
+  const n = keys.length;
+  let from = start;
+  for (let i = 1; i < n; i++) {
+    let k = i;
+    for (; k % RUN > 0 && keys[from[k - 1]] > keys[i]; k--) from[k] = from[k - 1];
+    from[k] = i;
+  }
+  if (n <= RUN) return from;
+  let to = uints(n);
+  for (let width = RUN; width < n; width *= 2) {
+    for (let k = 0; k < n; ) {
+      const middle = Math.min(n, k + width);
+      const end = Math.min(n, middle + width);
+      let i = k;
+      let j = middle;
+      while (i < middle && j < end) {
+        const later = Number(keys[from[j]] < keys[from[i]]);
+        to[k++] = from[i + later * (j - i)];
+        i += 1 - later;
+        j += later;
+      }
+      while (i < middle) to[k++] = from[i++];
+      while (j < end) to[k++] = from[j++];
+    }
+    const merged = to;
+    to = from;
+    from = merged;
+  }
+  return from;
+}
 
 /** Sorts by the keys' bits, 16 at a time from the lowest. */
 function radixSort(keys: Float64Array, start: Uint32Array): Uint32Array {
@@ -63,8 +143,8 @@ export class Heap {
   private readonly keys: Float64Array;
 
   constructor(capacity: number) {
-    this.items = new Uint32Array(capacity);
-    this.keys = new Float64Array(capacity);
+    this.items = uints(capacity);
+    this.keys = floats(capacity);
   }
 
   get top(): number {
@@ -90,8 +170,8 @@ export class Heap {
     const key = keys[size];
     let at = 0;
     for (let child = 1; child < size; child = 2 * at + 1) {
-      // A branch here would be guessed wrongly half of the time.
-      if (child + 1 < size) child += Number(keys[child + 1] < keys[child]);
+      // A branch here would be guessed wrongly half of the time. Just past the heap is the key itself, which ends the loop.
+      child += Number(keys[child + 1] < keys[child]);
       if (keys[child] >= key) break;
       items[at] = items[child];
       keys[at] = keys[child];
@@ -113,7 +193,7 @@ export class Locator {
     const cells = edges.length - 1;
     const buckets = 2 * cells;
     this.density = buckets / (edges[cells] - edges[0] || 1);
-    this.firsts = new Uint32Array(buckets + 2);
+    this.firsts = uints(buckets + 2);
     for (let bucket = 1, cell = 0; bucket < buckets + 2; bucket++) {
       while (cell + 1 < cells && (edges[cell + 1] - edges[0]) * this.density < bucket) cell++;
       this.firsts[bucket] = cell;

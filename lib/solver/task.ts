@@ -35,6 +35,8 @@ export class Task implements Question {
   /** For a mixed fleet whose order is given. */
   readonly mixed: ReturnType<typeof mixedOrdering> | null = null;
   private orderingRule: OrderingRule | null = null;
+  /** It spares the deployment a sort. */
+  private latestYes: { t: number; ordering: Ordering } | null = null;
 
   constructor(readonly problem: Problem) {
     this.accuracy = accuracyOf(problem);
@@ -70,6 +72,7 @@ export class Task implements Question {
 
   /** For the paper's problems. */
   orderingAt(t: number): Ordering {
+    if (this.latestYes?.t === t) return this.latestYes.ordering;
     this.orderingRule ??= orderingRuleFor(this.problem, this.fleet as Fleet, this.method);
     return this.orderingRule(t);
   }
@@ -78,11 +81,16 @@ export class Task implements Question {
   decide(t: number): Decision {
     if (this.searches) return decideExactly(this, t);
     if (this.mixed !== null) return this.mixed.pass(t);
-    const { sweeper } = this;
-    const decision =
-      sweeper?.pass(t) ?? (this.fleet === null ? this.geometry.passOf([])(t) : pass(this.orderingAt(t), t));
+    const decision = this.fleet === null ? (this.sweeper?.pass(t) ?? this.geometry.passOf([])(t)) : this.passAt(t);
     // That ordering holds only the sensors that took part, so it cannot tell when another would.
     if (this.method === 'equal-radii' && !decision.covered) decision.change = Number.NaN;
+    return decision;
+  }
+
+  private passAt(t: number): Decision {
+    const ordering = this.orderingAt(t);
+    const decision = pass(ordering, t);
+    if (decision.covered) this.latestYes = { t, ordering };
     return decision;
   }
 
@@ -115,12 +123,27 @@ function capacityBound(site: SiteGeometry, floor: number, alpha: number, toleran
 
 const tasks = new WeakMap<Problem, Task>();
 
+/** The task of the solve that is under way. Whatever a WeakMap has held is slow to collect, which tells on small ones. */
+let inHand: Task | null = null;
+
 /** Problems do not change, so the steps of a search share one preparation. */
 export function taskOf(problem: Problem): Task {
+  if (inHand?.problem === problem) return inHand;
   let task = tasks.get(problem);
   if (task === undefined) {
     task = new Task(problem);
     tasks.set(problem, task);
   }
   return task;
+}
+
+/** Does some work on a problem whose preparation need not outlast it. */
+export function withTask<T>(problem: Problem, work: () => T): T {
+  const outer = inHand;
+  inHand = tasks.get(problem) ?? new Task(problem);
+  try {
+    return work();
+  } finally {
+    inHand = outer;
+  }
 }

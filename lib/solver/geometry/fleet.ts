@@ -1,5 +1,6 @@
 import type { Problem } from '../../model/problem.js';
 import { LARGEST, SMALLEST } from '../accuracy.js';
+import { copyOf, floats } from '../sorting.js';
 
 /** The sensors of a problem on the paper's line, with the one costly exponentiation per sensor worked out. */
 export interface Fleet
@@ -15,8 +16,8 @@ const NONE = new Float64Array(0);
 export function toFleet(problem: Problem): Fleet {
   const { length, moveCost, senseCost, alpha, x, battery, radius } = problem;
   const n = x.length;
-  const draw = radius === null ? NONE : new Float64Array(n);
-  const batteryRoot = radius === null ? new Float64Array(n) : NONE;
+  const draw = radius === null ? NONE : floats(n);
+  const batteryRoot = radius === null ? floats(n) : NONE;
   if (radius === null) {
     if (alpha === 1) batteryRoot.set(battery);
     else if (alpha === 2) for (let i = 0; i < n; i++) batteryRoot[i] = Math.sqrt(battery[i]);
@@ -28,7 +29,7 @@ export function toFleet(problem: Problem): Fleet {
 }
 
 export function gather(values: Float64Array, indices: ArrayLike<number>): Float64Array {
-  const picked = new Float64Array(indices.length);
+  const picked = floats(indices.length);
   for (let k = 0; k < picked.length; k++) picked[k] = values[indices[k]];
   return picked;
 }
@@ -81,9 +82,9 @@ export function zeroThreshold(fleet: Fleet): number {
 export function freeLifetime(fleet: Fleet): number {
   const { radius, battery, draw, length } = fleet;
   if (radius === null) return ((2 * total(fleet.batteryRoot)) / length) ** fleet.alpha / fleet.senseCost;
-  const lifetimes = new Float64Array(radius.length);
+  const lifetimes = floats(radius.length);
   for (let i = 0; i < radius.length; i++) lifetimes[i] = battery[i] / draw[i];
-  return longestLivedFirst(lifetimes, radius.slice(), length);
+  return longestLivedFirst(lifetimes, copyOf(radius), length);
 }
 
 /** A compensated sum. */

@@ -3,6 +3,7 @@ import { GAP } from '../accuracy.js';
 import { deploy } from '../ordered/deploy.js';
 import { looseOrdering } from '../ordered/ordering.js';
 import { pass } from '../ordered/pass.js';
+import { floats } from '../sorting.js';
 import { type Fleet, mileage, pick } from './fleet.js';
 import type { Geometry, Pass, Spans, Stretch, Track } from './geometry.js';
 import { Reach } from './reach.js';
@@ -30,10 +31,10 @@ export class LineSpans implements Spans {
     const { x, battery, draw, batteryRoot, radius } = fleet;
     const n = x.length;
     this.fleet = fleet;
-    this.left = new Float64Array(n);
-    this.right = new Float64Array(n);
-    this.turn = new Float64Array(n);
-    this.size = new Float64Array(n);
+    this.left = floats(n);
+    this.right = floats(n);
+    this.turn = floats(n);
+    this.size = floats(n);
     this.variable = radius === null;
     this.reach = new Reach(fleet, t);
     this.gap = (2 / 3) * GAP * fleet.length;
@@ -76,7 +77,10 @@ export class LineSpans implements Spans {
   /** With fixed radii, sensors of one radius are of a kind. With variable radii they must share start and battery. */
   kind(i: number): string | number {
     const { x, battery, radius } = this.fleet;
-    return radius === null ? `${x[i]} ${battery[i]}` : radius[i];
+    if (radius !== null) return radius[i];
+    const { kinds } = this.geometry;
+    kinds[i] ??= `${x[i]} ${battery[i]}`;
+    return kinds[i];
   }
 
   proves(): boolean {
@@ -127,6 +131,8 @@ export class LineGeometry implements Geometry {
   readonly lanes = 1;
   readonly layout = null;
   readonly folded = false;
+  /** The keys of `kind` so far, which take long to spell out. */
+  readonly kinds: Record<number, string> = {};
 
   constructor(
     readonly fleet: Fleet,

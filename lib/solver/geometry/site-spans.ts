@@ -1,5 +1,5 @@
 // What the sensors of a site can cover at one lifetime, on one layout of its barrier.
-import { Locator } from '../sorting.js';
+import { floats, Locator } from '../sorting.js';
 import { type BarrierLine, type Piece, playOf, type Sides } from './barrier.js';
 import { type Geometry, overlaps, type Spans, type Stretch } from './geometry.js';
 import { type MixedFleet, SiteReach } from './site-reach.js';
@@ -52,6 +52,9 @@ function onPiece(piece: Piece, exact: Stretch): Stretch[] {
   return found;
 }
 
+/** The keys of `kind` so far, which take long to spell out. */
+const kinds = new WeakMap<MixedFleet, Record<number, string>>();
+
 export class SiteSpans implements Spans {
   readonly gap: number;
   readonly size: Float64Array;
@@ -78,7 +81,7 @@ export class SiteSpans implements Spans {
     this.watched = overlaps(this.project(pieces, coverage), 1, this.gap);
     const edges = Float64Array.from([...this.watched.map(({ from }) => from - 2 * this.gap), geometry.length]);
     this.watchedAt = this.watched.length === 0 ? null : new Locator(edges);
-    this.size = new Float64Array(geometry.count);
+    this.size = floats(geometry.count);
     for (let i = 0; i < geometry.count; i++) {
       if (fleet.moveCost[i] < Infinity) this.size[i] = 2 * this.reach.select(i).radiusAfter(fleet.away[i]);
       else if (fleet.slot[i] >= 0) {
@@ -163,8 +166,8 @@ export class SiteSpans implements Spans {
 
   private findHull(): { left: Float64Array; right: Float64Array } {
     const { size, places } = this;
-    const left = new Float64Array(size.length).fill(Infinity);
-    const right = new Float64Array(size.length).fill(-Infinity);
+    const left = floats(size.length).fill(Infinity);
+    const right = floats(size.length).fill(-Infinity);
     const ends: number[] = [];
     let i = 0;
     let least = Infinity;
@@ -235,7 +238,10 @@ export class SiteSpans implements Spans {
     const { x, y, battery, moveCost, draw, senseCost, cap, slot } = this.fleet;
     const single = this.places !== undefined || !this.geometry.folded;
     if (single && senseCost[i] === 0 && slot[i] < 0 && this.watchedAt === null) return cap[i];
-    return [x, y, battery, moveCost, draw, senseCost, cap, slot].map((column) => column[i]).join();
+    const known = kinds.get(this.fleet) ?? {};
+    kinds.set(this.fleet, known);
+    known[i] ??= [x, y, battery, moveCost, draw, senseCost, cap, slot].map((column) => column[i]).join();
+    return known[i];
   }
 
   /** Whether every stretch of every post can be put to use. */

@@ -1,6 +1,7 @@
 import type { Deployment } from '../../model/result.js';
 import { GAP } from '../accuracy.js';
 import type { Fleet } from '../geometry/fleet.js';
+import { copyOf, floats } from '../sorting.js';
 import { blankTrace, type Ordering, type Trace } from './ordering.js';
 import { pass } from './pass.js';
 
@@ -24,8 +25,8 @@ export function settle(ordering: Lineup, trace: Trace, starts: Float64Array): De
   drawBack(ordering, trace);
   placeIdle(ordering, trace);
   if (ordering.indices === null) return { y: trace.y, radius: trace.r };
-  const y = starts.slice();
-  const radius = new Float64Array(starts.length);
+  const y = copyOf(starts);
+  const radius = floats(starts.length);
   for (let k = 0; k < n; k++) {
     y[ordering.indices[k]] = trace.y[k];
     radius[ordering.indices[k]] = trace.r[k];

@@ -1,5 +1,6 @@
 import { OVERSHOOT } from '../accuracy.js';
 import { type Fleet, mileage, pick } from '../geometry/fleet.js';
+import { ascending, floats, isAscending } from '../sorting.js';
 
 export interface Limits {
   low: Float64Array;
@@ -26,7 +27,7 @@ export interface Trace {
   r: Float64Array;
 }
 
-export const blankTrace = (n: number): Trace => ({ y: new Float64Array(n), r: new Float64Array(n) });
+export const blankTrace = (n: number): Trace => ({ y: floats(n), r: floats(n) });
 
 export function record(trace: Trace, i: number, y: number, r: number): void {
   trace.y[i] = y;
@@ -61,6 +62,13 @@ export function looseOrdering(fleet: Fleet, indices: ArrayLike<number>): Orderin
   return { fleet: pick(fleet, indices), indices, limits: null, clash: null };
 }
 
+/** The same, with the sensors by where they start. */
+export function byPosition(fleet: Fleet): Ordering {
+  return isAscending(fleet.x)
+    ? { fleet, indices: null, limits: null, clash: null }
+    : looseOrdering(fleet, ascending(fleet.x));
+}
+
 /** An ordering whose order binds every sensor, on or off. */
 export function bindingOrdering(whole: Fleet, indices: Uint32Array | null): Ordering {
   const fleet = indices === null ? whole : pick(whole, indices);
@@ -75,7 +83,7 @@ export function orderLimits(
   const n = x.length;
   const perEnergy = mileage({ moveCost });
   const overshoot = OVERSHOOT * length;
-  const limits = { low: new Float64Array(n), high: new Float64Array(n) };
+  const limits = { low: floats(n), high: floats(n) };
   const { low, high } = limits;
   // u is not cut off at the barrier's end, so that a pass shows how much it had to spare.
   let u = Infinity;
