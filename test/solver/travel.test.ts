@@ -2,12 +2,16 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { solve } from '../../lib/index.js';
 import { drawOf, fixedRadiusOf, isPost, maxRadiusOf, moveCostOf } from '../../lib/model/problem.js';
+import { seededRandom } from '../../lib/model/random.js';
 import { destinationOf, startOf, totalTravel } from '../../lib/model/site.js';
 import { toEntry } from '../../lib/model/validate.js';
 import { verifyDeployment } from '../../lib/model/verify.js';
 import { isSettled, mergeRound, openBracket, probe } from '../../lib/solver/search.js';
 import { taskOf } from '../../lib/solver/task.js';
+import { Row } from '../../lib/solver/travel/places.js';
+import { Plan } from '../../lib/solver/travel/plan.js';
 import { shortenTravel } from '../../lib/solver/travel/shorten.js';
+import { slide, slideInOrder } from '../../lib/solver/travel/slide.js';
 import { depot, endpoints, perimeter, perimeterDepots, scatter } from '../../lib/sweeps/fleets.js';
 import { randomInstance } from './instances.js';
 
@@ -140,11 +144,49 @@ test('fleets of one radius are too', () => {
   }
 });
 
+test('so are seeded lines of one radius, whether sensors are to spare, crowded, on a grid or hardly able to move', () => {
+  for (let seed = 0; seed < 300; seed++) {
+    const random = seededRandom(seed);
+    const count = 2 + Math.floor(random() ** 2 * 90);
+    const snap = (value) => (seed % 3 === 0 ? Math.round(8 * value) / 8 : value);
+    const sensors = Array.from({ length: count }, () => ({
+      x: snap(random() ** (seed % 4 === 0 ? 2 : 1)),
+      battery: 0.5 + snap(random()),
+      radius: [0.5, 0.65, 1, 2.5, 6][seed % 5] / count,
+      ...(seed % 11 === 0 && { moveCost: Math.floor(3 * random()) }),
+    }));
+    const moveCost = [0.01, 0.5, 1, 2, 4, 8, 16][seed % 7];
+    expectNearBest(toEntry({ id: `seed ${seed}`, moveCost, alpha: 2, sensors }).problem);
+  }
+});
+
 test('sensors slide and switch on where no trade of places would help', () => {
   const sensor = (x) => ({ x, battery: 100, radius: 2 });
   const { problem } = toEntry({ length: 12, moveCost: 1, alpha: 1, sensors: [1, 4, 8, 11].map(sensor) });
   const endToEnd = { y: Float64Array.of(2, 6, 10, 11), radius: Float64Array.of(2, 2, 2, 0) };
   expect(shortenTravel(problem, endToEnd, 10)).toEqual({ y: problem.x, radius: problem.radius });
+});
+
+test('sensors of one radius that have traded places slide as well in their order as by shortest paths', () => {
+  const totals = [0, 0];
+  for (let seed = 0; seed < 100; seed++) {
+    const options = { sensors: 5 + seed, radii: 'fixed', radiusSpread: 0, moveCost: 1 + (seed % 7), alpha: 2 };
+    const problem = scatter({ ...options, order: 'free', seed });
+    const { lower, ...witness } = mergeRound(problem, openBracket(problem), [
+      probe(problem, openBracket(problem), ALONE),
+    ]);
+    if (lower === 0) continue;
+    const found = taskOf(problem).deploy(lower, witness);
+    [slideInOrder, (plan) => slide(plan, 0, 0)].forEach((step, k) => {
+      const plan = new Plan(problem, found, lower);
+      new Row(plan, plan.movers).assign();
+      step(plan);
+      expect(verifyDeployment(problem, plan.toDeployment(), lower), `seed ${seed}`).toEqual([]);
+      expect(plan.travel, `seed ${seed}`).toBeLessThanOrEqual(totalTravel(problem, found) * (1 + 1e-9));
+      totals[k] += plan.travel;
+    });
+  }
+  expect(totals[0]).toBeLessThan(1.02 * totals[1]);
 });
 
 test('a sensor that rounding puts past the end of an open line stays at that end', () => {

@@ -9,6 +9,7 @@ import {
   sensePowerOf,
 } from '../../model/problem.js';
 import { type Layout, layoutOf } from '../../model/site.js';
+import { copyOf, floats, ints } from '../sorting.js';
 import { taskOf } from '../task.js';
 
 /** A step that saves less than this share of the travel is not repeated. */
@@ -18,7 +19,6 @@ const OVERDRAFT = 2e-13;
 
 /** A deployment that is being changed, with what each sensor can afford. A sensor that is off has the radius 0. */
 export class Plan {
-  readonly layout: Layout;
   readonly line: Int32Array;
   readonly at: Float64Array;
   readonly radius: Float64Array;
@@ -39,13 +39,15 @@ export class Plan {
     lifetime: number,
   ) {
     const n = problem.x.length;
-    this.layout = layoutOf(problem);
-    this.line = deployment.line?.slice() ?? new Int32Array(n);
-    this.at = deployment.y.slice();
-    this.radius = deployment.radius.slice();
+    this.line = ints(n);
+    if (deployment.line !== undefined) this.line.set(deployment.line);
+    this.at = copyOf(deployment.y);
+    this.radius = copyOf(deployment.radius);
     this.homes = taskOf(problem).geometry.homes;
-    const table = new Float64Array(4 * n);
-    [this.moveCost, this.spare, this.tau, this.widest] = [0, 1, 2, 3].map((k) => table.subarray(k * n, k * n + n));
+    this.moveCost = floats(n);
+    this.spare = floats(n);
+    this.tau = floats(n);
+    this.widest = floats(n);
     for (let i = 0; i < n; i++) {
       const fixed = fixedRadiusOf(problem, i);
       const tau = lifetime * senseCostOf(problem, i);
@@ -56,6 +58,10 @@ export class Plan {
       this.widest[i] = fixed || maxRadiusOf(problem, i);
       if (!isPost(problem, i) && (this.spare[i] > 0 || this.radius[i] > 0)) this.movers.push(i);
     }
+  }
+
+  get layout(): Layout {
+    return layoutOf(this.problem);
   }
 
   level(radius: number): number {
@@ -81,6 +87,12 @@ export class Plan {
   rangeWith(i: number, radius: number): number {
     const left = this.spare[i] - (this.tau[i] > 0 ? this.tau[i] * this.level(radius) : 0);
     return this.moveCost[i] === 0 ? Infinity : left / this.moveCost[i];
+  }
+
+  /** How far a sensor with a fixed radius can go on the plain line. Rounding never takes away the place that it has. */
+  reach(i: number): number {
+    const range = this.rangeWith(i, this.widest[i]);
+    return this.radius[i] > 0 ? Math.max(range, Math.abs(this.at[i] - this.problem.x[i])) : range;
   }
 
   get travel(): number {

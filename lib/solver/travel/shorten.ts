@@ -4,9 +4,9 @@ import type { Deployment, Problem } from '../../model/problem.js';
 import { totalTravel } from '../../model/site.js';
 import { hasRing } from '../accuracy.js';
 import { taskOf } from '../task.js';
-import { isNearlyBest, Places } from './places.js';
+import { Places, Row, tradersOf } from './places.js';
 import { Plan, WORTHWHILE } from './plan.js';
-import { slide } from './slide.js';
+import { slide, slideInOrder } from './slide.js';
 
 /** Up to this many sensors, the best of all assignments is found whatever the allowance. */
 const FEW_SENSORS = 512;
@@ -35,7 +35,7 @@ export function shortenTravel(
   afterLongSearch = false,
 ): Deployment {
   const n = problem.x.length;
-  const { hard, method } = taskOf(problem);
+  const { hard, method, fleet } = taskOf(problem);
   // With free movement every variable radius is as large as it can be, and equal ones already stand in their order.
   if (problem.order !== 'free' || (method === 'free-movement' && problem.radius === null)) return deployment;
   let left = n <= FEW_SENSORS ? Infinity : allowance(problem, afterLongSearch);
@@ -54,8 +54,15 @@ export function shortenTravel(
     return true;
   };
   const trade = (round: number): void => {
-    if (!affords(COST.swaps) || (n <= FEW_SENSORS && isNearlyBest(plan))) return;
-    const places = new Places(plan);
+    if (!affords(COST.swaps)) return;
+    const traders = method === 'equal-radii' ? plan.movers : tradersOf(plan);
+    if (traders.length < 2) return;
+    if (n <= FEW_SENSORS && problem.barrier === undefined) {
+      const row = new Row(plan, traders);
+      if (method === 'equal-radii') row.assign();
+      if (method === 'equal-radii' || row.isNearlyBest()) return;
+    }
+    const places = new Places(plan, traders);
     let size = FEW_SENSORS;
     while (size > 16 && COST.assignment(size) > left / 4) size = Math.floor(size / 1.2);
     if (places.count > 32) places.swap();
@@ -70,7 +77,8 @@ export function shortenTravel(
   let travel = plan.travel;
   for (let round = 1; round <= rounds && travel > 0 && affords(COST.slide); round++) {
     const before = travel;
-    slide(plan, round % 2 === 1 ? 0 : 0.5, round === 1 ? moves : 0);
+    if (method === 'equal-radii' && fleet !== null) slideInOrder(plan);
+    else slide(plan, round % 2 === 1 ? 0 : 0.5, round === 1 ? moves : 0);
     if (assignsOnce || plan.travel < before * (1 - 1e-9)) trade(round);
     travel = plan.travel;
     // A ring's second round frees the sensor that watched the first cut.

@@ -4,7 +4,7 @@ import { isPost } from '../../model/problem.js';
 import { seededRandom } from '../../model/random.js';
 import { startOf } from '../../model/site.js';
 import { GAP } from '../accuracy.js';
-import { ascending } from '../sorting.js';
+import { ascending, floats, Heap, ints } from '../sorting.js';
 import { type Plan, WORTHWHILE } from './plan.js';
 import { type Item, reorder } from './reorder.js';
 
@@ -23,6 +23,7 @@ class Lane {
   end = 0;
   gap: number;
   readonly length: number;
+  private readonly offset: number;
 
   constructor(
     private readonly plan: Plan,
@@ -31,6 +32,7 @@ class Lane {
   ) {
     this.gap = 2 * GAP * plan.problem.length;
     this.length = plan.layout.lengths[line];
+    this.offset = plan.layout.offsets[line];
   }
 
   /** They must come by their left ends. */
@@ -51,8 +53,7 @@ class Lane {
   }
 
   private homeOf(sensor: number): number {
-    const { homes, layout } = this.plan;
-    const place = homes[sensor] - layout.offsets[this.line] - this.cut;
+    const place = this.plan.homes[sensor] - this.offset - this.cut;
     return Math.max(0, Math.min(this.length, place < 0 && this.cut > 0 ? place + this.length : place));
   }
 
@@ -68,7 +69,8 @@ class Lane {
     const fee = 1e-9 * length;
     let size = 1;
     const firstReaching = (place: number): number => {
-      let [low, high] = [Math.max(0, size - 16), size];
+      let low = Math.max(0, size - 16);
+      let high = size;
       if (ends[front[low]] >= place) low = 0;
       while (low < high) {
         const middle = (low + high) >> 1;
@@ -103,7 +105,9 @@ class Lane {
         let at = after;
         while (at > 1 && travels[front[at - 1]] >= travels[node]) at--;
         if (after < size && ends[front[after]] === ends[node]) after++;
-        if (after < size && after !== at + 1) front.copyWithin(at + 1, after, size);
+        // The few that reach further move up by one, or down. `copyWithin` takes longer to call than that does.
+        if (after === at) for (let k = size; k > at; k--) front[k] = front[k - 1];
+        else for (let k = after; k < size; k++) front[k + at + 1 - after] = front[k];
         front[at] = node;
         size += at + 1 - after;
       }
@@ -143,7 +147,7 @@ class Lane {
     if (new Set(chain.flatMap(({ sensor, radius }) => (sensor < 0 ? [] : [radius]))).size < 2) return;
     const placeOf = (left: number, radius: number): number => Math.max(0, Math.min(length, left + radius));
     const memberOf = new Map<Item, Member>();
-    const free = (width: number, pinned = false): Item => ({ width, distance: () => 0, range: 0, pinned });
+    const free = (width: number, pinned = false): Item => ({ width, sensor: -1, radius: 0, range: 0, pinned });
     const items = [free(chain[0].place - chain[0].radius)];
     chain.forEach((member, k) => {
       const { sensor, place, radius } = member;
@@ -151,14 +155,22 @@ class Lane {
       const overlap = place + radius - next > 1e-6 * radius ? place + radius - next : 0;
       const item = free(next - (place - radius) + overlap, sensor < 0);
       if (sensor >= 0) {
-        item.distance = (left) => this.distance(sensor, placeOf(left, radius));
+        item.sensor = sensor;
+        item.radius = radius;
         item.range = Math.max(plan.rangeWith(sensor, radius), this.distance(sensor, place));
         memberOf.set(item, member);
       }
       items.push(...(overlap > 0 ? [item, free(-overlap)] : [item]));
     });
+    const { x, y } = plan.problem;
+    const distance = ({ sensor, radius }: Item, left: number): number =>
+      sensor < 0
+        ? 0
+        : y === undefined
+          ? Math.abs(placeOf(left, radius) - x[sensor])
+          : this.distance(sensor, placeOf(left, radius));
     let left = 0;
-    for (const item of reorder(items, moves * chain.length, seededRandom(plan.problem.seed)) ?? []) {
+    for (const item of reorder(items, distance, moves * chain.length, seededRandom(plan.problem.seed)) ?? []) {
       const member = memberOf.get(item);
       if (member !== undefined) member.place = placeOf(left, member.radius);
       left += item.width;
@@ -197,17 +209,69 @@ class Lane {
 
 /** Each way to place a member, as the last step of a cover. */
 function newPaths(count: number) {
-  const table = new Float64Array(4 * count);
-  const [ends, travels, places, radii] = [0, 1, 2, 3].map((k) => table.subarray(k * count, k * count + count));
-  return { front: new Int32Array(count), previous: new Int32Array(count), ends, travels, places, radii };
+  const [ends, travels, places, radii] = [floats(count), floats(count), floats(count), floats(count)];
+  return { front: ints(count), previous: ints(count), ends, travels, places, radii };
 }
 type Paths = ReturnType<typeof newPaths>;
+
+/**
+ * For fixed radii on the plain line, the places with the least travel if the sensors keep their order, with the idle
+ * ones switched on at their starts. Less the widths before it, no place may be right of the one before. So this is an
+ * isotonic regression in the 1-norm, which a heap solves.
+ */
+export function slideInOrder(plan: Plan): void {
+  const { problem, movers, at, radius, widest } = plan;
+  const { x, length } = problem;
+  const count = movers.length;
+  const keys = floats(count);
+  for (let m = 0; m < count; m++) keys[m] = (radius[movers[m]] > 0 ? at : x)[movers[m]] - widest[movers[m]];
+  const order = ascending(keys);
+  for (let k = 0; k < count; k++) order[k] = movers[order[k]];
+  const [offsets, ranges, lows, shifts] = [floats(count), floats(count), floats(count), floats(count)];
+  let width = 0;
+  for (let k = 0; k < count; k++) {
+    const i = order[k];
+    offsets[k] = width + widest[i];
+    ranges[k] = plan.reach(i);
+    width += 2 * widest[i];
+  }
+  for (let k = count - 1, low = length - width; k >= 0; k--) {
+    low = Math.max(low, Math.max(0, x[order[k]] - ranges[k]) - offsets[k]);
+    lows[k] = low;
+  }
+  const kinks = new Heap(count + 1);
+  for (let k = 0, high = 0; k < count; k++) {
+    high = Math.min(high, Math.min(length, x[order[k]] + ranges[k]) - offsets[k]);
+    keys[k] = Math.min(high, Math.max(lows[k], x[order[k]] - offsets[k]));
+    kinks.push(k, keys[k]);
+    if (keys[kinks.top] < keys[k]) {
+      kinks.pop();
+      kinks.push(k, keys[k]);
+    }
+    shifts[k] = Math.min(high, keys[kinks.top]);
+  }
+  const gap = 2 * GAP * length;
+  for (let k = count - 1, shift = -Infinity; k >= 0; k--) {
+    const i = order[k];
+    shift = Math.max(shift, shifts[k], lows[k]);
+    const place = Math.max(0, x[i] - ranges[k], Math.min(length, x[i] + ranges[k], shift + offsets[k]));
+    at[i] = Math.abs(place - x[i]) <= gap ? x[i] : place;
+  }
+  // A sensor goes off if those on either side of it meet.
+  for (let k = 0, end = 0; k < count; k++) {
+    const i = order[k];
+    const next = k + 1 < count ? at[order[k + 1]] - widest[order[k + 1]] : length;
+    radius[i] = next <= end + gap ? 0 : widest[i];
+    if (radius[i] > 0) end = Math.max(end, at[i] + widest[i]);
+  }
+}
 
 /** Slides every lane. A ring is cut at the share `turn` of its length, and a sensor that watches the cut stays. */
 export function slide(plan: Plan, turn: number, moves: number): void {
   const { problem, layout, line, at, radius, homes } = plan;
-  const cuts = layout.lengths.map((length, k) => (layout.isRing(k) ? turn * length : 0));
-  const lists = Array.from(cuts, (): Member[] => []);
+  const cuts: number[] = [];
+  for (let k = 0; k < layout.lengths.length; k++) cuts.push(layout.isRing(k) ? turn * layout.lengths[k] : 0);
+  const lists = cuts.map((): Member[] => []);
   const pin = (k: number, from: number, to: number): void => {
     const length = layout.lengths[k];
     for (const lap of cuts[k] > 0 ? [0, length] : [0]) {
@@ -231,8 +295,11 @@ export function slide(plan: Plan, turn: number, moves: number): void {
     } else if (r > 0) lists[k].push({ sensor, place, radius: r, on });
   }
   lists.forEach((list, k) => {
-    const lanes = Array.from({ length: problem.coverage ?? 1 }, () => new Lane(plan, k, cuts[k]));
-    for (const m of ascending(Float64Array.from(list, ({ place, radius: r }) => place - r))) {
+    const lanes: Lane[] = [];
+    while (lanes.length < (problem.coverage ?? 1)) lanes.push(new Lane(plan, k, cuts[k]));
+    const lefts = floats(list.length);
+    for (let m = 0; m < list.length; m++) lefts[m] = list[m].place - list[m].radius;
+    for (const m of ascending(lefts)) {
       lanes.reduce((shortest, lane) => (lane.end < shortest.end ? lane : shortest)).add(list[m]);
     }
     for (const lane of lanes) lane.slide(moves);
