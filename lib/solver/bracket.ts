@@ -1,6 +1,6 @@
 import type { Certificate } from '../model/result.js';
 import type { Progress } from './any-order/improve.js';
-import type { Patch } from './any-order/windows.js';
+import type { Patch, Window } from './any-order/windows.js';
 import type { Bounds } from './narrow.js';
 
 /** What the search for a hard instance carries from round to round. */
@@ -13,8 +13,8 @@ export interface Effort extends Progress {
   mark: number | null;
   /** Set when the time is up, or when more of it is unlikely to help. */
   ended: boolean;
-  /** Set once a long barrier has turned out to be weak all along, so that only prices on the whole of it bound it well. */
-  spread?: boolean;
+  /** The parts of the sequence, on a long barrier. */
+  windows?: Window[];
 }
 
 /** The state of a search, as plain JSON. The pipeline stores it, so fields may be added but never changed. */

@@ -112,6 +112,12 @@ export function certificateFor(task: Task, bracket: Bracket, upperBound: number)
   if (best === undefined || best.lifetime <= goal * (1 + NEAR) || steps < STAGE_STEPS * geometry.count) return best;
   const bounds = { lower: upperBound, upper: best.lifetime };
   const budget = new Budget(new Clock(Infinity), steps);
-  const { proof } = price(subject, bounds, { tuning: effort?.pricing?.tuning }, seededRandom(problem.seed), budget);
+  const { proof } = price(
+    subject,
+    bounds,
+    { tuning: effort?.pricing?.tuning },
+    { random: seededRandom(problem.seed) },
+    budget,
+  );
   return proof === undefined ? best : toCertificate(proof);
 }

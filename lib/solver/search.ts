@@ -67,7 +67,7 @@ export function probe(problem: Problem, bracket: Bracket, turn: Turn): Bracket {
 /** Intersects a round's findings. Ties go to the earliest, so the outcome does not depend on timing. */
 export function mergeRound(problem: Problem, bracket: Bracket, findings: Bracket[]): Bracket {
   const task = taskOf(problem);
-  const { lower, sequence, layout } = task.hard
+  const { lower, sequence, layout, windows }: ReturnType<typeof mergeWitness> = task.hard
     ? mergeWitness(task, bracket, findings)
     : findings.reduce((best, finding) => (finding.lower > best.lower ? finding : best), bracket);
   const upper = Math.max(lower, Math.min(bracket.upper, ...findings.map((finding) => finding.upper)));
@@ -78,7 +78,7 @@ export function mergeRound(problem: Problem, bracket: Bracket, findings: Bracket
     if (certificate && certificate.lifetime < (merged.certificate?.lifetime ?? Infinity))
       merged.certificate = certificate;
   }
-  if (task.hard) merged.effort = mergeEffort(task, bracket, merged, findings);
+  if (task.hard) merged.effort = { ...mergeEffort(task, bracket, merged, findings), windows };
   return merged;
 }
 

@@ -4,7 +4,7 @@ import { depthOf } from '../geometry/geometry.js';
 import { type Bounds, isClosed } from '../narrow.js';
 import { searchLocally } from './local-search.js';
 import { probeLifetimes } from './order-search.js';
-import { latestPrices, type Pricing, type Proof, price } from './pricing.js';
+import { latestPrices, type Pricing, type Proof, type Purpose, price } from './pricing.js';
 import { recut } from './rings.js';
 import { adopt, type Subject } from './sequences.js';
 import { scaleOf } from './tuning/stages.js';
@@ -12,7 +12,7 @@ import { scaleOf } from './tuning/stages.js';
 /** With more sensors than this, there is time for only a few stages of prices, and they gain most. */
 const LARGE_FLEET = 30_000;
 
-export interface Work {
+export interface Work extends Omit<Purpose, 'random'> {
   steps: number;
   prices: boolean;
   anneals: boolean;
@@ -52,11 +52,13 @@ export function improve(
   const crowded = isCrowded(subject, bounds);
   const large = subject.geometry.count > LARGE_FLEET && subject.geometry.variable;
   let { pricing, fruitless = 0 } = before;
-  const priced = work.prices ? price(subject, bounds, pricing ?? {}, random, share(crowded || large ? 1 : 0.4)) : null;
+  const priced = work.prices
+    ? price(subject, bounds, pricing ?? {}, { ...work, random }, share(crowded || large ? 1 : 0.4))
+    : null;
   pricing = priced?.pricing ?? pricing;
   if (going() && work.anneals) {
     const { lower } = bounds;
-    const part = (large ? (crowded ? 0.05 : 0.2) : crowded ? 0.6 : 0.3) / 2 ** fruitless;
+    const part = (large || (work.whole && subject.geometry.variable) ? 0.15 : crowded ? 0.6 : 0.3) / 2 ** fruitless;
     const behind = lower - (priced?.rounded.lower ?? lower);
     const starts =
       priced !== null && behind > 0 && behind < 2 * (bounds.upper - lower) ? [priced.rounded, bounds] : [bounds];

@@ -1,26 +1,36 @@
 // A round's work on prices. They give an upper bound, and the places that they draw the sensors to give orders.
 import type { Certificate } from '../../model/result.js';
 import { between } from '../accuracy.js';
-import type { Prices } from '../bounds/prices.js';
+import { movePrices, type Prices } from '../bounds/prices.js';
 import { Valuer } from '../bounds/worth.js';
-import type { Budget, Clock } from '../budget.js';
+import { Budget, type Clock } from '../budget.js';
 import type { Geometry, Layout } from '../geometry/geometry.js';
 import { type Bounds, isClosed } from '../narrow.js';
 import { adopt, inLanes, laidOut, offerPlaces, type Subject } from './sequences.js';
+import { standIns } from './tuning/columns.js';
 import { roundToPlaces, type Spread } from './tuning/rounding.js';
-import { scaleOf, type Tuning, toPrices, tune } from './tuning/stages.js';
+import { crowdOf, nextSharpness, scaleOf, type Tuning, toPrices, tune } from './tuning/stages.js';
 
 /** How far up the bracket a stage works, and how cold the last one is. */
 const AIM = 0.6;
 const GAP_IN_TEMPERATURES = 16;
 /** With more sensors than this, a proof is made less often and less finely. */
 const LARGE = 3000;
+const SAMPLED_DEPTH = 50;
+const EARLY = 1;
+const FIRST_USEFUL = 7;
+const PROOF_BLUR = 0.3;
+/** Rounding is a matter of luck, so it is repeated for this part of what its stage took. */
+const ROUNDING_PART = 0.15;
+const MOST_ROUNDINGS = 8;
 
 /** Prices on their way, as plain JSON. */
 export interface Pricing {
   tuning?: Tuning;
   /** How many stages in a row have been at a temperature that is low enough. */
   settled?: number;
+  /** The lifetime that the prices seem to rule out. It only steers. */
+  promise?: number;
 }
 
 /** What pricing found beyond the bounds. */
@@ -79,14 +89,14 @@ function offerSpread(
 const gapOf = ({ lower, upper }: Bounds): number => (lower > 0 ? Math.min(1, upper / lower - 1) : 1);
 
 /**
- * Lowers the upper bound as far as these prices allow. `error` is how far they may be from the best,
+ * What these prices prove, if it is below the upper bound. `error` is how far they may be from the best,
  * and `likely` what they are expected to prove.
  */
-export function prove(
+function prove(
   subject: Subject,
   bounds: Bounds,
   prices: Prices,
-  { error, likely }: { error: number; likely?: number },
+  { error, likely, needed }: { error: number; likely?: number; needed: number },
   clock: Clock,
 ): Proof | undefined {
   const { geometry, floor, alpha } = subject;
@@ -94,66 +104,99 @@ export function prove(
   const care = geometry.count > LARGE ? 1 : 3;
   const valuer = new Valuer(geometry, prices, Math.max(1e-6, Math.min(gap, error) / (40 * care)));
   const tolerance = Math.min(1e-2, Math.max(1e-7, Math.min(gap, 4 * error)) / (12 * care));
-  const lifetime = valuer.bound(Math.max(bounds.lower, floor), bounds.upper, alpha, tolerance, clock, likely);
-  if (!(lifetime < bounds.upper)) return undefined;
-  bounds.upper = Math.max(bounds.lower, lifetime);
-  return { lifetime, prices };
+  let first = likely;
+  // Where very many sensors reach each point, a proof is dear, and a sample tells well what it would show.
+  if (first !== undefined && geometry.count > LARGE) {
+    const spans = geometry.spans(first);
+    const group = Math.min(16, Math.floor(crowdOf(geometry, scaleOf(spans)) / SAMPLED_DEPTH));
+    if (group > 2) first *= valuer.estimate(spans, standIns(spans, group), clock) ** alpha * (1 + tolerance / 2);
+    if (first > needed) return undefined;
+  }
+  const lifetime = valuer.bound(Math.max(bounds.lower, floor), bounds.upper, alpha, tolerance, clock, first);
+  return lifetime < bounds.upper ? { lifetime, prices } : undefined;
 }
+
+/** About the share of the lifetime by which prices are off, for being tuned at a temperature. */
+export const blurOf = ({ alpha }: Subject, pricing: Pricing | undefined): number =>
+  (0.6 * alpha) / 2 ** (pricing?.tuning?.sharpness ?? 0);
+
+/** A subject with its bounds. */
+export interface Standing {
+  subject: Subject;
+  bounds: Bounds;
+}
+
+/** What the prices are tuned for. */
+export interface Purpose {
+  /** Dice for the rounding, if orders are wanted. */
+  random?: () => number;
+  /** If the subject is a part of a barrier, all of it. Only there do prices prove anything. */
+  whole?: Standing;
+}
+
+/** A costly proof has to promise this share of the gap, and more while there are stages to come. */
+const WORTH_PROVING = 0.1;
+const WORTH_PAUSING = 0.55;
 
 /**
  * Tunes the prices for one stage after another. A stage works a little below the upper bound, since just above the
  * lifetime at which some sensor drops out it would see no other weakness.
  */
-export function price(subject: Subject, bounds: Bounds, start: Pricing, random: () => number, budget: Budget): Priced {
-  const { geometry, floor } = subject;
+export function price(subject: Subject, bounds: Bounds, start: Pricing, purpose: Purpose, budget: Budget): Priced {
+  const { geometry, floor, alpha } = subject;
+  const { random, whole = { subject, bounds } } = purpose;
   const { clock } = budget;
+  // Rounding and proving cost more than a stage, so a large fleet has them only once they are likely to pay.
+  const thrifty = whole.subject.geometry.count > LARGE;
   const found: Priced = { pricing: start, rounded: { lower: 0, upper: bounds.upper } };
-  for (let stages = 0, more = true; more && !clock.expired && !isClosed(subject, bounds); stages++) {
+  const hoped = (): Bounds => {
     const { lower, upper } = bounds;
+    const promise = thrifty ? (found.pricing.promise ?? upper) : upper;
+    return { lower, upper: Math.min(upper, Math.max(promise, between(lower, upper, 0.02))) };
+  };
+  for (let stages = 0, more = true; more && !clock.expired && !isClosed(subject, bounds); stages++) {
+    const { lower, upper } = hoped();
     const t = lower > 0 ? between(lower, upper, AIM) : between(floor, upper, stages % 2 ? 0 : 0.97);
     const spans = geometry.spans(t);
     const scale = scaleOf(spans);
-    const enough = Math.max(8, Math.round(Math.log2(GAP_IN_TEMPERATURES / gapOf(bounds))));
+    const enough = Math.max(8, Math.round(Math.log2(GAP_IN_TEMPERATURES / gapOf({ lower, upper }))));
     // Once that is reached, each round goes on by one stage, and every other one is colder.
     const sharpest = enough + ((found.pricing.settled ?? 0) >> 1);
-    const stage = tune(spans, scale, found.pricing.tuning, sharpest, clock);
+    const before = clock.steps;
+    const sharpness = nextSharpness(found.pricing.tuning, sharpest);
+    const temperature = 2 ** -sharpness;
+    const useful = !thrifty || sharpness >= FIRST_USEFUL || lower === 0;
+    const isRipe = (): boolean => !thrifty || (useful && alpha * temperature < EARLY * gapOf(hoped()));
+    const everyone = random !== undefined && isRipe();
+    const stage = tune(spans, scale, found.pricing.tuning, { sharpness, everyone }, clock);
     if (stage === null) break;
     const { tuning } = stage;
-    const settled = tuning.sharpness < enough ? 0 : (found.pricing.settled ?? 0) + 1;
-    found.pricing = { tuning, settled };
-    more = budget.left > 0 && settled < 2;
-    // Rounding and proving cost more than a stage, so a large fleet has them only once they are likely to pay.
-    const early = 2 ** -tuning.sharpness > gapOf(bounds) / 2;
-    if (more && early && geometry.count > LARGE) continue;
-    offerSpread(subject, found.rounded, stage, t, random, clock);
+    const settled = sharpness < enough ? 0 : (found.pricing.settled ?? 0) + 1;
+    const promise = geometry.variable ? t * (stage.share + 0.1 * temperature) ** alpha : undefined;
+    found.pricing = { tuning, settled, promise };
+    more = (budget.left > 0 || !useful) && settled < 2;
+    const rounding = new Budget(clock, ROUNDING_PART * (clock.steps - before));
+    for (
+      let tries = 0;
+      everyone && (isRipe() || !more) && tries < MOST_ROUNDINGS && (tries === 0 || rounding.left > 0);
+      tries++
+    )
+      offerSpread(subject, found.rounded, stage, t, random, clock);
     adopt(bounds, found.rounded);
     if (isClosed(subject, bounds)) break;
-    const error = GAP_IN_TEMPERATURES / 2 ** tuning.sharpness;
-    const likely = geometry.variable ? t * (stage.share + 0.1 / 2 ** tuning.sharpness) ** subject.alpha : undefined;
-    if (!(geometry.count > LARGE && (likely ?? 0) > bounds.upper)) {
-      const prices = toPrices(geometry, scale, tuning);
-      found.proof = prove(subject, bounds, prices, { error, likely }, clock) ?? found.proof;
+    const known = { lower: Math.max(whole.bounds.lower, bounds.lower), upper: whole.bounds.upper };
+    const needed = between(known.upper, known.lower, more ? WORTH_PAUSING : WORTH_PROVING);
+    const likely = promise && promise * (1 + (thrifty ? PROOF_BLUR * alpha * temperature : 0));
+    if (!thrifty || (likely === undefined ? isRipe() || !more : useful && likely < needed)) {
+      const prices = movePrices(toPrices(geometry, scale, tuning), geometry, whole.subject.geometry);
+      const hopes = { error: GAP_IN_TEMPERATURES * temperature, likely, needed };
+      const proof = prove(whole.subject, known, prices, hopes, clock);
+      found.proof = proof ?? found.proof;
+      whole.bounds.upper = Math.max(whole.bounds.lower, Math.min(whole.bounds.upper, proof?.lifetime ?? Infinity));
+      bounds.upper = Math.max(bounds.lower, Math.min(bounds.upper, whole.bounds.upper));
     }
     found.rounded.upper = bounds.upper;
-    more &&= budget.left > 0;
+    more &&= budget.left > 0 || !useful;
   }
   return found;
-}
-
-/** The coldest stage that pays on a large fleet. */
-const COLDEST = 12;
-
-/** Spends all of a budget on stages, with no rounding or proof between them. The lifetime is only what they promise. */
-export function tunePrices({ geometry, alpha }: Subject, { lower, upper }: Bounds, budget: Budget): Proof | undefined {
-  let [tuning, lifetime]: [Tuning | undefined, number] = [undefined, upper];
-  let scale = scaleOf(geometry.spans(lower));
-  while (budget.left > 0 && (tuning?.sharpness ?? 0) < COLDEST) {
-    const spans = geometry.spans(between(lower, Math.max(lower, Math.min(upper, lifetime)), AIM / 2));
-    scale = scaleOf(spans);
-    const stage = tune(spans, scale, tuning, COLDEST, budget.clock);
-    if (stage === null) break;
-    tuning = stage.tuning;
-    lifetime = spans.t * stage.share ** alpha;
-  }
-  return tuning && { lifetime: Math.max(lower, lifetime), prices: toPrices(geometry, scale, tuning) };
 }

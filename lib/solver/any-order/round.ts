@@ -6,13 +6,18 @@ import { FEW_SENSORS } from '../method.js';
 import { type Bounds, isClosed } from '../narrow.js';
 import type { Task } from '../task.js';
 import { improve, isCrowded, type Work } from './improve.js';
+import { mendWindows } from './mending.js';
 import { open } from './opening.js';
 import { probeLifetimes } from './order-search.js';
 import { type Proof, toCertificate } from './pricing.js';
-import { FEWEST_FOR_WINDOWS, improveWindows, readyForWindows, splice, windowSize } from './windows.js';
+import { cutWindows, FEWEST_FOR_WINDOWS, splice } from './windows.js';
 
 const FIRST_ROUND_STEPS = 3e6;
 const GROWTH = 2.5;
+/** The same for a round of windows: so many steps, and so many more for each sensor. */
+const WINDOWS_STEPS = 2e7;
+const WINDOWS_STEPS_EACH = 300;
+const WINDOWS_GROWTH = 2;
 /** With this few sensors the exact search ends in seconds, so it is never given up early. */
 const SURELY_EXACT = 24;
 
@@ -62,29 +67,33 @@ export function advance(task: Task, bracket: Bracket, turn: Turn): Bracket {
     if (opensOnly) return finding(bounds, {}, clock, {});
   }
   if (clock.expired || isClosed(task, bounds)) return finding(bounds, effort, clock, {});
-  // Many jobs see to all windows in their first round, and can go on at once to the effort that the weakest needs.
-  const pace = round < 2 ? round : round + Math.min(2, Math.log2(count) / 4);
-  const size = effort.spread && index === 0 ? null : windowSize(task, bounds, pace);
-  if (size !== null) {
+  const { windows } = effort;
+  if (windows !== undefined) {
+    const allowance = (WINDOWS_STEPS + WINDOWS_STEPS_EACH * geometry.count) * WINDOWS_GROWTH ** (round - 1);
     // The search over orders mends one stall after another, so it needs no windows. The first job makes it.
     const probes = !geometry.variable || !isCrowded(task, bounds);
-    const probe = (part: number): void => probeLifetimes(task, bounds, 0, null, new Budget(clock, part * steps));
-    const skipped = (probes || effort.spread) && count > 1 ? 1 : 0;
+    const probe = (part: number): void => probeLifetimes(task, bounds, 0, null, new Budget(clock, part * allowance));
+    // With fixed radii it does better than windows for as long as it gains.
+    const skipped = probes && (count > 1 || !(geometry.variable || effort.idleSteps > 0)) ? 1 : 0;
     if (index < skipped) {
-      probe(0.25);
+      probe(geometry.variable ? 1 : 2);
       return finding(bounds, {}, clock, {});
     }
-    const { patches, proof, spread } = improveWindows(
-      task,
-      bounds,
-      { round: pace, size, index: index - skipped, count: count - skipped },
+    const share = { index: index - skipped, count: count - skipped };
+    const { patches, proof } = mendWindows(
+      { subject: task, bounds },
+      windows,
+      share,
       random,
-      clock,
+      new Budget(clock, allowance),
     );
-    if (count > 1) return finding({ lower, upper: bounds.upper }, { spread }, clock, { patches, ...certified(proof) });
-    splice(task, bounds, patches);
-    if (probes && !spread) probe(geometry.variable ? 0.05 : 0.5);
-    return finding(bounds, { spread }, clock, certified(proof));
+    if (count > 1 || !probes)
+      return finding({ lower, upper: bounds.upper }, {}, clock, { patches, ...certified(proof) });
+    splice(task, bounds, windows, patches);
+    const spliced = bounds.lower;
+    probe(geometry.variable ? 0.25 : 1.5);
+    const witness = bounds.lower > spliced ? bounds : { lower, upper: bounds.upper };
+    return finding(witness, {}, clock, { patches, ...certified(proof) });
   }
   const exactly = searchesExactly(task, round) || (round === 0 && geometry.sensors <= FEW_SENSORS);
   const work: Work = {
@@ -97,26 +106,26 @@ export function advance(task: Task, bracket: Bracket, turn: Turn): Bracket {
   return finding(bounds, progress, clock, certified(proof));
 }
 
-/** The best deployment of a round: one job's, or the bracket's with every job's windows spliced in. */
-export function mergeWitness(task: Task, bracket: Bracket, findings: Bracket[]): Bounds {
-  const { lower, upper, sequence, layout, history = [] } = bracket;
+/**
+ * The best deployment of a round: the bracket's with every job's windows spliced in, or else one job's own. Only a new
+ * sequence is cut into windows afresh.
+ */
+export function mergeWitness(task: Task, bracket: Bracket, findings: Bracket[]): Bounds & Pick<Effort, 'windows'> {
+  const { lower, upper, sequence, layout, history = [], effort } = bracket;
   const best: Bounds = { lower, upper, sequence, layout };
-  splice(
-    task,
-    best,
-    findings.flatMap(({ patches }) => patches ?? []),
-  );
-  const spliced = best.sequence !== sequence;
+  const patches = findings.flatMap((finding) => finding.patches ?? []);
+  let windows = effort?.windows && splice(task, best, effort.windows, patches);
   // A finding that only ties may have a better sequence all the same, or a ring cut in a better place.
   for (const own of findings.toReversed()) {
-    const ties = own.lower === best.lower && !spliced;
+    const ties = own.lower === best.lower && windows === undefined;
     if (own.sequence !== undefined && (own.lower > best.lower || ties)) {
       Object.assign(best, { lower: own.lower, sequence: own.sequence, layout: own.layout });
+      windows = undefined;
     }
   }
-  if (task.geometry.count >= FEWEST_FOR_WINDOWS)
-    readyForWindows(task, best, seededRandom(task.problem.seed + history.length));
-  return best;
+  if (isClosed(task, { lower: best.lower, upper: Math.min(...findings.map((finding) => finding.upper)) })) return best;
+  windows ??= cutWindows(task, best, seededRandom(task.problem.seed + history.length), new Clock(Infinity));
+  return { ...best, windows };
 }
 
 /** The share of the time limit that may pass, in counted work, without the gap shrinking by a twentieth. */
@@ -137,6 +146,5 @@ export function mergeEffort(task: Task, before: Bracket, after: Bounds, findings
   const { timeLimit } = task.problem;
   const ended = seconds >= searchSeconds(task) || idleSteps >= patience(task, gap) * timeLimit * STEPS_PER_SECOND;
   const { pricing, fruitless } = efforts[0] ?? past;
-  const spread = past.spread || efforts.some((effort) => effort.spread);
-  return { seconds, idleSteps, mark: progressed ? gap : past.mark, ended, pricing, fruitless, spread };
+  return { seconds, idleSteps, mark: progressed ? gap : past.mark, ended, pricing, fruitless };
 }

@@ -2,6 +2,7 @@
 // that much, each standing where it collects most, the lifetime is out of reach. It holds for any prices.
 import { GAP } from '../accuracy.js';
 import type { Clock } from '../budget.js';
+import { total } from '../geometry/fleet.js';
 import type { Geometry, Spans } from '../geometry/geometry.js';
 import type { Prices } from './prices.js';
 
@@ -128,6 +129,12 @@ class WorthBound {
   }
 }
 
+/** Sensors that stand in for a fleet. */
+export interface Sample {
+  sensors: number[];
+  weights: number[];
+}
+
 /** Prices on the first lane of a geometry, and what its sensors can collect of them. */
 export class Valuer {
   private readonly byTrack: Prices[];
@@ -144,14 +151,15 @@ export class Valuer {
   }
 
   /** For each sensor that moves, at least the most that it can collect from one position. Null if time ran out. */
-  worths(spans: Spans, clock: Clock): Float64Array | null {
+  worths(spans: Spans, clock: Clock, sensors?: number[]): Float64Array | null {
     const { prices, precision, geometry } = this;
     const bound = new WorthBound(spans, this.byTrack, precision, (precision * prices.total) / geometry.count);
     const values = new Float64Array(geometry.count);
     // For rounding in the sums of prices and in the places, and for the gaps that a pass forgives.
     const doubt = 2e-12 * prices.total + 16 * GAP * geometry.length * prices.steepest;
     const hull = geometry.folded ? null : spans;
-    for (let i = 0; i < values.length; i++) {
+    for (let k = 0; k < (sensors ?? values).length; k++) {
+      const i = sensors === undefined ? k : sensors[k];
       if (spans.size[i] === 0 || spans.t >= this.idleFrom[i]) continue;
       if (hull !== null && (hull.right[i] <= prices.from || hull.left[i] >= prices.to)) continue;
       bound.steps = geometry.folded ? 60 : 10;
@@ -166,12 +174,25 @@ export class Valuer {
 
   /** At least the share of the whole price that the sensors can collect at t. Below 1, t is out of reach. */
   share(t: number, clock: Clock): number {
-    const { prices, geometry } = this;
-    const spans = geometry.spans(t);
-    clock.count(2 * geometry.count);
+    const spans = this.geometry.spans(t);
+    clock.count(2 * this.geometry.count);
     const values = this.worths(spans, clock);
-    if (values === null || !(prices.total > 0)) return Infinity;
-    let sum = values.reduce((all, value) => all + value, 0);
+    return this.shareOf(spans, values === null ? Infinity : total(values));
+  }
+
+  /** The same by some sensors, each of which counts so many times. It proves nothing. */
+  estimate(spans: Spans, { sensors, weights }: Sample, clock: Clock): number {
+    const values = this.worths(spans, clock, sensors);
+    return this.shareOf(
+      spans,
+      values === null ? Infinity : sensors.reduce((sum, i, k) => sum + weights[k] * values[i], 0),
+    );
+  }
+
+  private shareOf(spans: Spans, moving: number): number {
+    const { prices, geometry } = this;
+    if (!(prices.total > 0)) return Infinity;
+    let sum = moving;
     const slack = 8 * GAP * geometry.length;
     for (const { from, to } of spans.posts) sum += prices.before(to + slack) - prices.before(from - slack);
     return sum / (geometry.lanes * prices.total) + MARGIN;

@@ -1,5 +1,7 @@
+import type { Sample } from '../../bounds/worth.js';
 import type { Clock } from '../../budget.js';
 import type { Spans } from '../../geometry/geometry.js';
+import { ascending, identity } from '../../sorting.js';
 import type { Integral, Mesh } from './mesh.js';
 
 /**
@@ -14,6 +16,8 @@ const PARTS = 3;
 export class Columns {
   count = 0;
   readonly sensors: number[] = [];
+  /** For how many each of them stands in. */
+  readonly weights: number[] = [];
   /** The columns of `sensors[k]` run from `firsts[k]` up to `firsts[k + 1]`. */
   readonly firsts: number[] = [0];
   /** Where the sensor stands and where its range ends, as positions on the mesh. */
@@ -130,8 +134,8 @@ class Candidates extends Columns {
     const { from, to, closed } = mesh.tracks[track];
     const period = closed ? to - from : 0;
     const whole = closed && 2 * r >= period;
-    const left = mesh.position(track, whole ? from : y - r < from ? y - r + period : y - r);
-    const right = mesh.position(track, whole ? to : y + r > to ? y + r - period : y + r);
+    const left = mesh.position(track, whole ? from : y - r < from ? y - r + period : y - r, Math.ceil(middle) - 1);
+    const right = mesh.position(track, whole ? to : y + r > to ? y + r - period : y + r, middle | 0);
     const value = this.integral.between(track, left, right);
     if (!(value > 0)) return;
     if (value > this.best) this.best = value;
@@ -147,6 +151,42 @@ const SAMPLE = 100;
 const SPARE = 4;
 /** The part of the columns that may go to those near their sensor's best. */
 const NEAR_PART = 0.75;
+/** Neighbours fall into so many groups by size. */
+const SIZES = 12;
+/** The sizes in a group differ by less than this factor. */
+const ALIKE = 1.07;
+const GOLDEN = 0.6180339887;
+
+/** One sensor of each group that are alike in home and size, with how many times its size they have together. */
+export function standIns({ geometry: { homes, count }, size }: Spans, group: number): Sample {
+  const able = (group === 1 ? identity(count) : ascending(homes)).filter((i) => size[i] > 0);
+  const [chosen, weights]: number[][] = [[], []];
+  for (let first = 0; first < able.length; first += SIZES * group) {
+    const neighbours = able.subarray(first, first + SIZES * group);
+    const [from, to] = [homes[neighbours[0]], homes[neighbours[neighbours.length - 1]]];
+    if (group > 1) neighbours.sort((i, j) => size[i] - size[j]);
+    for (let k = 0, end = 1; k < neighbours.length; k = end++) {
+      while (end < Math.min(neighbours.length, k + group) && size[neighbours[end]] < ALIKE * size[neighbours[k]]) end++;
+      // The picks are spread evenly over their neighbourhood, or the prices would learn where they happen to crowd.
+      const aim = from + (to - from) * ((chosen.length * GOLDEN) % 1);
+      let [pick, together] = [neighbours[(k + end - (chosen.length & 1)) >> 1], 0];
+      for (let j = k; j < end; j++) {
+        together += size[neighbours[j]];
+        if (Math.abs(homes[neighbours[j]] - aim) < Math.abs(homes[pick] - aim)) pick = neighbours[j];
+      }
+      chosen.push(pick);
+      weights.push(together / size[pick]);
+    }
+  }
+  return { sensors: chosen, weights };
+}
+
+/** Which columns to keep. */
+export interface Selection {
+  least: number;
+  most: number;
+  sample: Sample;
+}
 
 /**
  * Every range is a column if there are no more than about `most` in all. Otherwise each sensor keeps its best, an even
@@ -157,14 +197,14 @@ export function columnsOf(
   spans: Spans,
   mesh: Mesh,
   integral: Integral,
-  least: number,
-  most: number,
+  { least, most, sample: { sensors, weights } }: Selection,
   clock: Clock,
 ): Columns | null {
-  const { count, folded } = spans.geometry;
+  const { folded } = spans.geometry;
+  const count = sensors.length;
   const found = new Candidates(spans, mesh, integral);
   const scan = (i: number): number => {
-    found.scan(i);
+    found.scan(sensors[i]);
     clock.count((folded ? 7 : 4) * (5 + found.count));
     let near = 0;
     for (let k = 0; k < found.count; k++) if (found.values[k] >= least * found.best) near++;
@@ -187,7 +227,7 @@ export function columnsOf(
     if (best === 0) continue;
     // A sensor with few good places keeps them all.
     const ownRate = Math.max(nearRate, Math.min(1, most / count / 2 / near));
-    for (let k = 0, hasBest = false, credit = (i * 0.6180339887) % 1; k < found.count; k++) {
+    for (let k = 0, hasBest = false, credit = (i * GOLDEN) % 1; k < found.count; k++) {
       const leastRate = Math.min(1, (SPARE * mesh.widths[found.middles[k] | 0]) / found.reach || 0);
       credit += Math.max(leastRate, values[k] >= least * best ? ownRate : farRate);
       if (credit < 1 && (hasBest || values[k] < best)) continue;
@@ -195,7 +235,8 @@ export function columnsOf(
       hasBest ||= values[k] === best;
       columns.add(found.tracks[k], found.middles[k], found.lefts[k], found.rights[k]);
     }
-    columns.sensors.push(i);
+    columns.sensors.push(sensors[i]);
+    columns.weights.push(weights[i]);
     columns.firsts.push(columns.count);
   }
   return columns;

@@ -10,6 +10,8 @@ const BARRIER = 0.5;
 /** For the preconditioner: the least wavering that it assumes, and how far a steep slope shortens a step. */
 const LEAST_WAVERING = 0.02;
 const DAMPING = 0.3;
+/** A ripple in the prices that is shorter than a range mostly cancels within it, so it takes a longer step. */
+const RIPPLE = 0.15;
 
 /** Prices from their logs, scaled to average 1. */
 export function pricesOf({ weights }: Mesh, logs: Float64Array): Float64Array {
@@ -130,7 +132,8 @@ export class SoftDual {
       shares[j] = value;
       if (value > best) best = value;
     }
-    this.share += best;
+    const weight = this.columns.weights[k];
+    this.share += weight * best;
     const p = 1 << sharpness;
     const least = best * Math.max(0.5, 1 - CUTOFF / p);
     const scale = 1 / best;
@@ -151,12 +154,12 @@ export class SoftDual {
     for (let j = first; j < end; j++) {
       if (shares[j] === 0) continue;
       shares[j] *= factor;
-      this.deposit(lefts[j], rights[j], shares[j]);
+      this.deposit(lefts[j], rights[j], weight * shares[j]);
       if (rights[j] < lefts[j])
-        this.deposit(this.mesh.firsts[tracks[j]], this.mesh.firsts[tracks[j] + 1] - 1, shares[j]);
+        this.deposit(this.mesh.firsts[tracks[j]], this.mesh.firsts[tracks[j] + 1] - 1, weight * shares[j]);
     }
-    this.worths[k] = best * norm;
-    return best * norm;
+    this.worths[k] = weight * best * norm;
+    return this.worths[k];
   }
 
   /**
@@ -164,7 +167,7 @@ export class SoftDual {
    * that waver over that knot. A broad one moves cover only by its slope, as a potential drives a current, so it takes
    * one tridiagonal solve, with each cell's conductance given by how widely the sensors there waver.
    */
-  preconditioner(): (v: Float64Array) => void {
+  preconditioner(size: number): (v: Float64Array) => void {
     const { mesh, w, length } = this;
     const { widths, weights } = mesh;
     const count = w.length;
@@ -184,11 +187,17 @@ export class SoftDual {
     }
     this.clock.count(this.columns.count + 10 * count);
     const broad = new Float64Array(count + 1);
+    const local = new Float64Array(count + 1);
+    const stiff = widths.map((width, k) =>
+      width > 0 ? ((RIPPLE * size * size) / width) * Math.min(own[k] / weights[k], own[k + 1] / weights[k + 1]) : 0,
+    );
     return (v) => {
       for (let k = 0; k < count; k++) broad[k] = (v[k] + (k > 0 ? links[k - 1] * broad[k - 1] : 0)) / pivots[k];
+      for (let k = 0; k < count; k++) local[k] = v[k] / own[k];
       for (let k = count - 1; k >= 0; k--) {
         broad[k] += (links[k] * broad[k + 1]) / pivots[k];
-        v[k] = (broad[k] + v[k] / own[k]) / 2;
+        const bend = stiff[k] * (local[k] - local[k + 1]) + (k > 0 ? stiff[k - 1] * (local[k] - local[k - 1]) : 0);
+        v[k] = (broad[k] + local[k] + bend / own[k]) / 2;
       }
     };
   }

@@ -41,13 +41,14 @@ export class Mesh {
     return new Mesh(tracks, Float64Array.from(knots));
   }
 
-  /** The position of a place, or of the nearer end of the track. */
-  position(track: number, place: number): number {
+  /** The position of a place, or of the nearer end of the track. `likely` is the cell to look in first. */
+  position(track: number, place: number, likely = 0): number {
     const { knots, firsts } = this;
     const last = firsts[track + 1] - 1;
     if (place >= knots[last]) return last;
     if (place <= knots[firsts[track]]) return firsts[track];
-    const cell = this.locator.cellOf(place);
+    const cell =
+      likely > 0 && place >= knots[likely] && place < knots[likely + 1] ? likely : this.locator.cellOf(place);
     return cell + (place - knots[cell]) / this.widths[cell];
   }
 

@@ -3,7 +3,7 @@ import type { Prices } from '../../bounds/prices.js';
 import type { Clock } from '../../budget.js';
 import type { Geometry, Spans } from '../../geometry/geometry.js';
 import { ascending } from '../../sorting.js';
-import { columnsOf } from './columns.js';
+import { columnsOf, standIns } from './columns.js';
 import { pricesOf, SoftDual } from './dual.js';
 import { Integral, Mesh } from './mesh.js';
 import { minimize } from './minimize.js';
@@ -26,6 +26,13 @@ const BEND = 2;
 const PLACES = 1e6;
 const COLUMNS = 300_000;
 const COLUMNS_EACH = 6;
+/** A warm stage needs fewer: so many, and for each sensor a number that grows by a factor with each stage. */
+const FEWEST_COLUMNS = 10_000;
+const FIRST_COLUMNS = 5;
+const MORE_COLUMNS = 1.55;
+const FEWEST_STAND_INS = 2000;
+const KNOT_STAND_INS = 8;
+const GROUP_DEPTH = 1;
 /** A proof leaves out prices that add up to this share of a temperature on one sensor's reach. */
 const NEGLIGIBLE = 0.2;
 
@@ -62,9 +69,16 @@ export function scaleOf(spans: Spans): Scale {
     : { size: sizes / weight, reach: reaches / weight };
 }
 
+/** How many sensors can stand at a typical point. */
+export const crowdOf = ({ count, lanes, length }: Geometry, { reach }: Scale): number =>
+  (count * reach * lanes) / length;
+
+const firstWidth = ({ length, lanes }: Geometry, { size, reach }: Scale): number =>
+  Math.min(length / lanes / 16, Math.max(size / 2, reach / 5));
+
 /** Halves the cells where the curve of prices bends more than this temperature can hide, as far as it is affordable. */
-function refine(geometry: Geometry, scale: Scale, mesh: Mesh, logs: Float64Array, sharpness: number) {
-  const { count, length, lanes } = geometry;
+function refine(geometry: Geometry, scale: Scale, mesh: Mesh, logs: Float64Array, sharpness: number, used: number) {
+  const { count } = geometry;
   const { widths } = mesh;
   const w = pricesOf(mesh, logs);
   const rise = (k: number, width: number): number =>
@@ -76,50 +90,51 @@ function refine(geometry: Geometry, scale: Scale, mesh: Mesh, logs: Float64Array
     const bend = Math.max(Math.abs(own - rise(k - 1, width)) || 0, Math.abs(own - rise(k + 1, width)) || 0);
     return Math.min(4, Math.max(w[k], w[k + 1])) * (bend + own * own) * 2 ** sharpness;
   });
-  const depth = (count * scale.reach * lanes) / length;
-  const affordable = Math.min(2000 + 2 * count, (PLACES + 20 * count) / Math.max(1, depth));
+  const affordable = Math.min(
+    used < count / 2 ? used / KNOT_STAND_INS : 2000 + 2 * count,
+    (PLACES + 20 * count) / Math.max(1, (crowdOf(geometry, scale) * used) / count),
+  );
   const room = Math.ceil((affordable - widths.length) / 2);
   const marked = new Uint8Array(widths.length);
   for (const k of ascending(errors).reverse().subarray(0, Math.max(0, room))) marked[k] = Number(errors[k] > BEND);
   return mesh.split(logs, marked);
 }
 
+export const nextSharpness = (last: Tuning | undefined, sharpest: number): number =>
+  last === undefined ? FIRST_SHARPNESS : Math.min(LAST_SHARPNESS, sharpest, last.sharpness + 1);
+
 /** One stage at the lifetime that `spans` stands for. Null if time ran out. */
 export function tune(
   spans: Spans,
   scale: Scale,
   last: Tuning | undefined,
-  sharpest: number,
+  { sharpness, everyone }: { sharpness: number; everyone: boolean },
   clock: Clock,
 ): (Spread & { tuning: Tuning; share: number }) | null {
   const { geometry } = spans;
-  const { tracks, count, length, lanes } = geometry;
-  const sharpness = Math.min(
-    LAST_SHARPNESS,
-    last === undefined ? FIRST_SHARPNESS : Math.min(sharpest, last.sharpness + 1),
-  );
+  const { tracks, count } = geometry;
+  const spared = Math.min(count / FEWEST_STAND_INS, crowdOf(geometry, scale) / GROUP_DEPTH / 2 ** sharpness);
+  const sample = standIns(spans, everyone ? 1 : Math.max(1, Math.floor(spared)));
+  const used = sample.sensors.length;
+  clock.count((used < count ? 15 : 2) * count);
   // Where a post's watch begins or ends, the price may jump.
   const steps = spans.posts.flatMap(({ from, to }) => [from, to]).sort((one, other) => one - other);
   let mesh = last
     ? new Mesh(tracks, Float64Array.from(last.knots))
-    : Mesh.even(
-        tracks,
-        Math.min(length / lanes / 16, Math.max(scale.size / 2, scale.reach / 5)),
-        steps,
-        scale.size / THIN,
-      );
+    : Mesh.even(tracks, firstWidth(geometry, scale), steps, scale.size / THIN);
   let logs: Float64Array = last ? Float64Array.from(last.logs) : new Float64Array(mesh.knots.length);
-  if (last) ({ mesh, logs } = refine(geometry, scale, mesh, logs, sharpness));
+  if (last) ({ mesh, logs } = refine(geometry, scale, mesh, logs, sharpness, used));
   const least = Math.exp(-COLUMN_MARGIN / 2 ** sharpness);
-  const most = COLUMNS + COLUMNS_EACH * count;
-  const columns = columnsOf(spans, mesh, new Integral(mesh).set(pricesOf(mesh, logs)), least, most, clock);
+  const each = FIRST_COLUMNS * MORE_COLUMNS ** (sharpness - FIRST_SHARPNESS);
+  const most = Math.min(COLUMNS + COLUMNS_EACH * count, FEWEST_COLUMNS + each * used);
+  const columns = columnsOf(spans, mesh, new Integral(mesh).set(pricesOf(mesh, logs)), { least, most, sample }, clock);
   if (columns === null) return null;
   const dual = new SoftDual(spans, mesh, columns, sharpness, clock);
   let iterations = 0;
   logs = minimize((point, slopes) => dual.evaluate(point, slopes), logs, {
     stride: 0.5,
     enough: ENOUGH / 2 ** sharpness,
-    preconditioner: () => dual.preconditioner(),
+    preconditioner: () => dual.preconditioner(scale.size),
     proceed: () => iterations++ < ITERATIONS && !clock.expired,
   });
   if (clock.expired) return null;

@@ -1,0 +1,249 @@
+// One job's work on windows. It always turns to the weakest, and tries a costlier way each time that it returns.
+import { between } from '../accuracy.js';
+import { Budget } from '../budget.js';
+import type { Geometry } from '../geometry/geometry.js';
+import { type Bounds, isClosed } from '../narrow.js';
+import { identity } from '../sorting.js';
+import { improve } from './improve.js';
+import { searchLocally } from './local-search.js';
+import { tryFlows } from './opening.js';
+import { blurOf, type Pricing, type Proof, price, type Standing } from './pricing.js';
+import { completed, laidOut, offer, type Subject, tryGreedy } from './sequences.js';
+import { type Patch, trimmed, type Window } from './windows.js';
+
+/** The first turns of a window: a quick order, the same with its neighbours, and a short annealing. */
+const QUICK = 0;
+const JOINED = 1;
+const POLISHED = 2;
+/** What those and the turn after them may spend on each sensor, and the factor by which later ones grow. */
+const POLISH_STEPS = 300;
+const TURN_STEPS = 1000;
+const TURN_GROWTH = 2;
+/** A window is aimed at most this far above one that has had more turns. */
+const MARGIN = 0.015;
+/** A quick order has to gain this much for windows to be joined. */
+const WORTH_JOINING = 0.002;
+/** The surroundings of a window are so many times as long. */
+const AROUND = 2;
+const AROUND_STEPS = 6000;
+const LOOSE = 2.5;
+const BOUNDING_PART = 0.45;
+
+const least = <T>(items: T[], key: (item: T) => number): T =>
+  items.reduce((best, item) => (key(item) < key(best) ? item : best));
+
+const partOf = ({ accuracy, alpha, floor, ceiling }: Subject, geometry: Geometry): Subject => ({
+  geometry,
+  length: geometry.length,
+  accuracy,
+  alpha,
+  floor,
+  ceiling,
+});
+
+class Mender {
+  proof?: Proof;
+  /** Every window as this job has it, and those that it has worked on. */
+  private readonly windows: (Window | Patch)[];
+  readonly patches = new Set<Patch>();
+  private readonly own = new Set<Window>();
+  private readonly geometry: Geometry;
+
+  constructor(
+    private readonly whole: Standing,
+    windows: Window[],
+    private readonly random: () => number,
+    private readonly budget: Budget,
+  ) {
+    this.windows = windows.slice();
+    this.geometry = laidOut(whole.subject, whole.bounds);
+  }
+
+  mend(own: Window[]): void {
+    const { whole, windows, budget } = this;
+    for (const window of own) this.own.add(window);
+    const { clock } = budget;
+    const start = clock.steps;
+    for (let bounding = 0; budget.spend(10 * windows.length); ) {
+      const mine = [...this.own];
+      const weakest = least(mine, ({ lifetime }) => lifetime);
+      const { upper } = whole.bounds;
+      if (isClosed(whole.subject, { lower: weakest.lifetime, upper })) return;
+      const loose = bounding <= BOUNDING_PART * (clock.steps - start) && this.loosest(mine, weakest.lifetime);
+      if (loose) {
+        bounding -= clock.steps;
+        this.bound(this.toPatch(loose));
+        bounding += clock.steps;
+        continue;
+      }
+      const level = Math.min(...windows.map(({ turns, lifetime }) => (turns > weakest.turns ? lifetime : upper)));
+      const above = Math.max(level, weakest.lifetime);
+      const goal =
+        level >= upper || weakest.turns > POLISHED + 1
+          ? upper
+          : Math.min(above * (1 + MARGIN), between(above, upper, 0.5));
+      this.turn(this.toPatch(weakest), goal);
+    }
+  }
+
+  private sensorsOf(window: Window | Patch): number[] {
+    return 'sequence' in window ? window.sequence : (this.whole.bounds.sequence ?? []).slice(window.first, window.end);
+  }
+
+  toPatch(window: Window | Patch): Patch {
+    if ('sequence' in window) return window;
+    return this.replace({ ...window, sequence: this.sensorsOf(window) });
+  }
+
+  /** Lets `work` improve a window as a subject of its own. */
+  private reorder(patch: Patch, goal: number, work: (part: Subject, own: Bounds) => void): void {
+    const { sequence: sensors, lifetime } = patch;
+    const part = partOf(this.whole.subject, this.geometry.part(patch, sensors));
+    const order = Array.from(identity(sensors.length));
+    const own: Bounds = { lower: lifetime, upper: goal, sequence: order };
+    this.budget.spend(20 * sensors.length);
+    if (patch.turns === QUICK && part.geometry.passOf(order)(goal).covered) own.lower = goal;
+    else work(part, own);
+    if (own.sequence !== order)
+      patch.sequence = completed(part.geometry.spans(own.lower), own.sequence as number[]).map((j) => sensors[j]);
+    patch.lifetime = own.lower;
+  }
+
+  private quickly(patch: Patch, goal: number): void {
+    const { clock } = this.budget;
+    this.reorder(patch, goal, (part, own) => {
+      if (part.geometry.variable) tryFlows(part, own, Math.min(1e-3, (goal / own.lower - 1) / 10), clock);
+      if (own.lower < goal) offer(part, own, identity(part.geometry.count));
+      if (!part.geometry.variable) tryGreedy(part, own, 1e-4, clock, {});
+    });
+  }
+
+  /** Returns the window, or a wider one that has taken its place. A way that reaches the goal may be used again. */
+  private turn(patch: Patch, goal: number): Patch {
+    const { whole, random } = this;
+    const { clock } = this.budget;
+    const { turns, sequence } = patch;
+    const { variable } = this.geometry;
+    const steps = TURN_STEPS * sequence.length * TURN_GROWTH ** (turns - POLISHED - 1);
+    if (turns === QUICK) this.quickly(patch, goal);
+    else if (turns === JOINED) {
+      const joined = this.joined(patch);
+      if (joined !== null) this.quickly(joined, goal);
+      if (joined !== null && joined.lifetime > patch.lifetime * (1 + WORTH_JOINING))
+        return this.replace({ ...joined, turns: joined.lifetime < goal ? JOINED : QUICK });
+    } else if (turns === POLISHED) {
+      const budget = new Budget(clock, POLISH_STEPS * sequence.length);
+      if (variable) this.reorder(patch, goal, (part, own) => searchLocally(part, own, random, budget));
+    } else {
+      this.reorder(patch, goal, (part, own) => {
+        const work = { steps, prices: variable || turns > POLISHED + 3, anneals: true, firstProbe: 0, whole };
+        const { proof, ...progress } = improve(part, own, work, patch, random, clock);
+        Object.assign(patch, progress);
+        this.proof = proof ?? this.proof;
+        // Its own sensors cannot get this window further, so it takes in its neighbours'.
+        if (own.upper < Math.min(goal, whole.bounds.upper) && isClosed(part, own)) patch.turns = -1;
+      });
+      const joined = patch.turns < 0 && this.joined(patch);
+      patch.turns = turns;
+      if (joined) return this.replace(joined);
+    }
+    if (patch.lifetime < goal) patch.turns++;
+    return patch;
+  }
+
+  /** About the longest lifetime that some prices would allow if they were tuned to the end. */
+  private limitOf(pricing: Pricing | undefined): number {
+    return (pricing?.promise ?? Infinity) / (1 + blurOf(this.whole.subject, pricing));
+  }
+
+  /** The window that seems to set the optimum, if its prices prove far less for the fleet than they promise. */
+  private loosest(windows: Window[], level: number): Window | null {
+    const { subject, bounds } = this.whole;
+    const window = least(windows, ({ pricing, lifetime }) => (pricing?.promise ? lifetime : Infinity));
+    const limit = Math.max(window.lifetime, this.limitOf(window.pricing));
+    const blur = blurOf(subject, window.pricing);
+    return bounds.upper - limit > Math.max(LOOSE * blur * limit, (limit - level) / 2) ? window : null;
+  }
+
+  /** Prices a window's surroundings. If even they allow far more than the window, its cuts are in the way. */
+  private bound(patch: Patch): void {
+    const steps = AROUND_STEPS * patch.sequence.length;
+    this.priceAround(patch, AROUND, new Budget(this.budget.clock, steps));
+    const [own, around] = [Math.max(patch.lifetime, this.limitOf(patch.pricing)), this.limitOf(patch.around)];
+    const blur = blurOf(this.whole.subject, patch.around);
+    const joined = around - own > Math.max(own - patch.lifetime, blur * own) && this.joined(patch);
+    if (joined) this.replace(joined);
+  }
+
+  /** A window together with its neighbours; null if it has none. */
+  private joined(window: Window): Patch | null {
+    const w = this.windows.indexOf(window);
+    const parts = this.windows.slice(Math.max(0, w - 1), w + 2);
+    const [{ first, from }, { end, to }] = [parts[0], parts[parts.length - 1]];
+    const lifetime = Math.min(...parts.map((part) => part.lifetime));
+    const sequence = parts.flatMap((part) => this.sensorsOf(part));
+    return parts.length === 1 ? null : { first, end, from, to, lifetime, turns: QUICK, sequence };
+  }
+
+  private replace(joined: Patch): Patch {
+    const within = this.windows.filter(({ first, end }) => first >= joined.first && end <= joined.end);
+    this.windows.splice(this.windows.indexOf(within[0]), within.length, joined);
+    for (const window of within) this.own.delete(window);
+    this.own.add(joined);
+    this.patches.add(joined);
+    return joined;
+  }
+
+  /**
+   * Prices a stretch round a window with every sensor that reaches it. Such prices fall off towards its ends, so they
+   * prove as much for the fleet as they promise.
+   */
+  priceAround(window: Window, times: number, budget: Budget): void {
+    const { whole, geometry } = this;
+    const margin = ((window.to - window.from) * (times - 1)) / 2;
+    const stretch = { from: Math.max(0, window.from - margin), to: Math.min(geometry.length, window.to + margin) };
+    let { subject } = whole;
+    if (geometry.lanes === 1 && stretch.to - stretch.from < geometry.length) {
+      const { left, right } = geometry.spans(whole.bounds.lower);
+      budget.spend((geometry.folded ? 150 : 5) * geometry.count);
+      const reaching = identity(geometry.count).filter((i) => right[i] > stretch.from && left[i] < stretch.to);
+      subject = partOf(subject, geometry.part(stretch, reaching));
+    }
+    const start: Pricing = (times === AROUND && window.around) || {};
+    const { pricing, proof } = price(
+      subject,
+      { lower: window.lifetime, upper: whole.bounds.upper },
+      start,
+      { whole },
+      budget,
+    );
+    if (times === AROUND) window.around = pricing;
+    this.proof = proof ?? this.proof;
+  }
+}
+
+/**
+ * Works on the share of job `index` of `count`, and lowers the upper bound by its prices. Spare jobs go over the
+ * weakest windows too: some with other dice, and some only to price their surroundings.
+ */
+export function mendWindows(
+  whole: Standing,
+  windows: Window[],
+  { index, count }: { index: number; count: number },
+  random: () => number,
+  budget: Budget,
+): { patches: Patch[]; proof?: Proof } {
+  const weak = windows
+    .filter(({ lifetime }) => lifetime < whole.bounds.upper)
+    .sort((one, other) => one.lifetime - other.lifetime);
+  // Before anything is known of them, neighbours go to one job, which can join them.
+  const untried = weak.length > count && weak.every(({ turns }) => turns === QUICK);
+  const own = weak.filter(
+    (_, w) => (untried ? Math.floor((w * count) / weak.length) : w % count) === index % weak.length,
+  );
+  const lap = Math.floor(index / weak.length);
+  const mender = new Mender(whole, windows, random, budget);
+  if (lap % 2 === 1) mender.priceAround(mender.toPatch(own[0]), AROUND ** (1 - ((lap >> 1) % 3) / 2), budget);
+  else if (own.length > 0) mender.mend(own);
+  return { patches: trimmed([...mender.patches]), proof: mender.proof };
+}
