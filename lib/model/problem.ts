@@ -155,9 +155,16 @@ export function setField<Key extends keyof Problem>(problem: Problem, key: Key, 
   if (value !== undefined && value !== null) problem[key] = value;
 }
 
+let lastDigits: string[] | undefined;
+
 /** The id of the sensor at `index`, which defaults to its position from 1. */
 export function sensorId(problem: Problem, index: number): string {
-  return problem.sensorIds === null ? String(index + 1) : problem.sensorIds[index];
+  if (problem.sensorIds !== null) return problem.sensorIds[index];
+  const position = index + 1;
+  if (position < 1000) return String(position);
+  // Joining two known strings is quicker than spelling out each of a million numbers.
+  lastDigits ??= Array.from({ length: 1000 }, (_, k) => String(k).padStart(3, '0'));
+  return String((position / 1000) | 0) + lastDigits[position % 1000];
 }
 
 /** Infinity for a post. */

@@ -3,6 +3,7 @@ import { type Answer, type Deployment, unanswered } from '../model/result.js';
 import { verifyDeployment } from '../model/verify.js';
 import { closeAbove, toleranceAt } from './accuracy.js';
 import { explain } from './explain.js';
+import { type Fleet, largest, radiusScale } from './geometry/fleet.js';
 import { type Bounds, isClosed } from './narrow.js';
 import { deploy } from './ordered/deploy.js';
 import { byPosition, type Ordering } from './ordered/ordering.js';
@@ -15,20 +16,32 @@ export const OUT_OF_RANGE =
   'The length, senseCost * radius^alpha or the lifetime is outside 1e-290 to 1e290 and cannot be computed. ' +
   'Check alpha, and choose units in which the radii and the batteries are nearer to 1.';
 
-/** The sensors as they stand, unable to move; null if that breaks their order. */
+/** Whether sensors that stand from left to right plainly leave a gap. That mostly shows within the first few. */
+function leavesGap(fleet: Fleet, t: number): boolean {
+  const { x, radius, batteryRoot, length } = fleet;
+  const sizes = radius ?? batteryRoot;
+  const scale = radius === null ? radiusScale(fleet, t) : 1;
+  const widest = largest(sizes) * scale;
+  for (let i = 0, end = 0; i < x.length; i++) {
+    if (x[i] - widest > end + 1e-9 * length) return true;
+    end = Math.max(end, x[i] + sizes[i] * scale);
+  }
+  return false;
+}
+
+/** The sensors as they stand, unable to move; null if that breaks their order or plainly cannot last t. */
 function standingOrdering(task: Task, t: number): Ordering | null {
   if (task.fleet === null || task.method === 'static') return null;
-  if (task.problem.order === 'free') return byPosition({ ...task.fleet, moveCost: Infinity });
-  const { fleet, indices } = task.orderingAt(t);
-  if (!isAscending(fleet.x)) return null;
-  return { fleet: { ...fleet, moveCost: Infinity }, indices, limits: null, clash: null };
+  const { fleet, indices } = task.problem.order === 'free' ? byPosition(task.fleet) : task.orderingAt(t);
+  if (leavesGap(fleet, t) || !isAscending(fleet.x)) return null;
+  return { fleet: { ...fleet, moveCost: Infinity }, indices, limits: null, clash: null, traced: null };
 }
 
 /** Where standing still lasts as long, to within rounding, nobody moves. */
 function bestDeployment(task: Task, bounds: Bounds): [Deployment | null, number] {
   const { lower, upper } = bounds;
-  const ordering = standingOrdering(task, lower);
   const nearly = lower * (1 - 1e-13);
+  const ordering = standingOrdering(task, nearly);
   if (ordering !== null && pass(ordering, nearly).covered) {
     const t = pass(ordering, lower).covered ? lower : nearly;
     const keepsStatus = upper <= closeAbove(task.accuracy, t) || upper > closeAbove(task.accuracy, lower);

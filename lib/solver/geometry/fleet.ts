@@ -17,11 +17,10 @@ export function toFleet(problem: Problem): Fleet {
   const { length, moveCost, senseCost, alpha, x, battery, radius } = problem;
   const n = x.length;
   const draw = radius === null ? NONE : floats(n);
-  const batteryRoot = radius === null ? floats(n) : NONE;
+  const batteryRoot = radius !== null ? NONE : alpha === 1 ? battery : floats(n);
   if (radius === null) {
-    if (alpha === 1) batteryRoot.set(battery);
-    else if (alpha === 2) for (let i = 0; i < n; i++) batteryRoot[i] = Math.sqrt(battery[i]);
-    else for (let i = 0; i < n; i++) batteryRoot[i] = battery[i] ** (1 / alpha);
+    if (alpha === 2) for (let i = 0; i < n; i++) batteryRoot[i] = Math.sqrt(battery[i]);
+    else if (alpha !== 1) for (let i = 0; i < n; i++) batteryRoot[i] = battery[i] ** (1 / alpha);
   } else if (alpha === 1) for (let i = 0; i < n; i++) draw[i] = senseCost * radius[i];
   else if (alpha === 2) for (let i = 0; i < n; i++) draw[i] = senseCost * (radius[i] * radius[i]);
   else for (let i = 0; i < n; i++) draw[i] = senseCost * radius[i] ** alpha;
@@ -85,6 +84,13 @@ export function freeLifetime(fleet: Fleet): number {
   const lifetimes = floats(radius.length);
   for (let i = 0; i < radius.length; i++) lifetimes[i] = battery[i] / draw[i];
   return longestLivedFirst(lifetimes, copyOf(radius), length);
+}
+
+/** For values of 0 or more. */
+export function largest(values: Float64Array): number {
+  let most = 0;
+  for (let i = 0; i < values.length; i++) if (values[i] > most) most = values[i];
+  return most;
 }
 
 /** A compensated sum. */

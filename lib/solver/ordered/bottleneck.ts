@@ -2,7 +2,7 @@
 // pass that fails there says little of how far off it is. So the lifetime is first estimated by cheaper means, and two
 // whole passes then confirm it. The estimates only steer: the bounds move by decisions alone.
 import { GAP, toleranceAt } from '../accuracy.js';
-import { radiusScale } from '../geometry/fleet.js';
+import { largest, radiusScale } from '../geometry/fleet.js';
 import { ask, type Bounds, byTest, isClosed, narrow, type Question } from '../narrow.js';
 import { blankTrace, front, type Limits, type Ordering, type Trace } from './ordering.js';
 import { join, outcome } from './pass.js';
@@ -20,6 +20,12 @@ const [ROUGH, FINE] = [3, 24];
 /** Windows give way to whole passes once they have cost as much as this many. */
 const MOST_WORK = 12;
 
+function plainSum(values: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return sum;
+}
+
 /** An ordering that binds, cut into blocks. Cut k comes before block k, and cut `count` after the last. */
 class Blocks {
   readonly count: number;
@@ -33,15 +39,9 @@ class Blocks {
 
   constructor(readonly ordering: Ordering) {
     const { x, battery, batteryRoot, radius, moveCost, length } = ordering.fleet;
-    const sizes = radius ?? batteryRoot;
-    let [widest, energy] = [0, 0];
-    for (let i = 0; i < x.length; i++) {
-      if (sizes[i] > widest) widest = sizes[i];
-      energy += battery[i];
-    }
-    this.widest = widest;
+    this.widest = largest(radius ?? batteryRoot);
     this.limits = ordering.limits as Limits;
-    this.range = energy / moveCost / length;
+    this.range = plainSum(battery) / moveCost / length;
     this.count = Math.ceil(x.length / BLOCK);
   }
 

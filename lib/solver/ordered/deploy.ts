@@ -9,7 +9,7 @@ import { pass } from './pass.js';
 export function deploy(ordering: Ordering, t: number, starts: Float64Array): Deployment | null {
   const { traced } = ordering;
   if (traced?.t === t) {
-    ordering.traced = undefined;
+    ordering.traced = null;
     return settle(ordering, traced.trace, starts);
   }
   const trace = blankTrace(ordering.fleet.x.length);

@@ -18,7 +18,7 @@ export interface Ordering {
   /** Places in the ordering of two sensors that cannot keep their order; then nothing is achievable. */
   clash: [number, number] | null;
   /** The trace of a pass that covered the barrier for time t, kept until a deployment is made of it. */
-  traced?: { t: number; trace: Trace };
+  traced: { t: number; trace: Trace } | null;
 }
 
 /** Filled in by a pass when a deployment is wanted: each sensor's place, and its radius or 0, as the ordering lists them. */
@@ -59,20 +59,21 @@ export const front = new Front();
 
 /** An ordering in which only the sensors that extend the cover take part; the others are free to stay where they are. */
 export function looseOrdering(fleet: Fleet, indices: ArrayLike<number>): Ordering {
-  return { fleet: pick(fleet, indices), indices, limits: null, clash: null };
+  return { fleet: pick(fleet, indices), indices, limits: null, clash: null, traced: null };
 }
 
 /** The same, with the sensors by where they start. */
 export function byPosition(fleet: Fleet): Ordering {
   return isAscending(fleet.x)
-    ? { fleet, indices: null, limits: null, clash: null }
+    ? { fleet, indices: null, limits: null, clash: null, traced: null }
     : looseOrdering(fleet, ascending(fleet.x));
 }
 
 /** An ordering whose order binds every sensor, on or off. */
 export function bindingOrdering(whole: Fleet, indices: Uint32Array | null): Ordering {
   const fleet = indices === null ? whole : pick(whole, indices);
-  return { fleet, indices, ...orderLimits(fleet, null) };
+  const { limits, clash } = orderLimits(fleet, null);
+  return { fleet, indices, limits, clash, traced: null };
 }
 
 /** Where their order lets sensors stand. `moveCosts` replaces the fleet's own where the sensors differ. */
