@@ -1,6 +1,7 @@
 import { type Fleet, mileage, radiusScale } from './fleet.js';
 
 /** A fleet with more sensors than this has its roots looked up, which spares each of them a power or two. */
+const TABLED = 100;
 const NODES = 4096;
 let table = { alpha: Number.NaN, roots: new Float64Array(0) };
 
@@ -47,14 +48,15 @@ export class Reach {
     // Near α = 1 this power runs to 0 or ∞, and those are the right limits.
     this.peakRadius = alpha === 1 ? (a < this.tau ? 0 : Infinity) : (a / (alpha * this.tau)) ** (1 / (alpha - 1));
     this.peakEnergy = (a * this.peakRadius) / alpha;
-    this.roots = alpha !== 1 && alpha !== 2 && (fleet.x?.length ?? 0) > NODES ? rootTable(alpha) : null;
+    this.roots = alpha !== 1 && alpha !== 2 && (fleet.x?.length ?? 0) > TABLED ? rootTable(alpha) : null;
     Reach.latest = this;
   }
 
   /** The radius left to a sensor that has moved `distance`. */
   radiusAfter(b: number, distance: number): number {
     const level = Math.max(0, distance > 0 ? b - this.a * distance : b) * this.perTau;
-    return this.alpha === 2 ? Math.sqrt(level) : this.alpha === 1 ? level : level ** (1 / this.alpha);
+    if (this.alpha === 2) return Math.sqrt(level);
+    return this.alpha === 1 ? level : this.alpha === 3 ? Math.cbrt(level) : level ** (1 / this.alpha);
   }
 
   /**
