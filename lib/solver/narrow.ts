@@ -125,7 +125,7 @@ class Steering {
     const { upper } = this.bounds;
     if (this.no === null) return Math.max(floor, upper * (1 - 1e-3));
     const boldness = 2 ** this.descents++;
-    const drop = Math.max(alpha * this.no.surplus * boldness, -Math.LN2 * boldness);
+    const drop = boldness * Math.max(Number.isNaN(this.no.surplus) ? -Infinity : alpha * this.no.surplus, -Math.LN2);
     const cautious = this.descents > 4 ? upper * 2 ** -(2 ** (this.descents - 5)) : upper;
     return Math.max(floor, Math.min(upper * Math.exp(drop), cautious, this.no.change || upper));
   }
