@@ -92,7 +92,7 @@ class Candidates extends Columns {
       if (k === 0 || from !== stands[k - 1] || track !== stands[k - 3]) this.stand(i, track, from, first);
       const flush = this.flushPlaces(i, track, from, to);
       for (let cell = Math.floor(first); cell < last; cell++) {
-        const width = mesh.widths[cell];
+        const width = mesh.knots[cell + 1] - mesh.knots[cell];
         const parts = width < FINE * size || to - from < SHORT * width ? PARTS : 1;
         for (let part = 0; part < parts; part++) {
           const y = mesh.knots[cell] + (width * part) / parts;

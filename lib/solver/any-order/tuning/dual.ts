@@ -1,4 +1,5 @@
 import type { Clock } from '../../budget.js';
+import { total } from '../../geometry/fleet.js';
 import type { Spans } from '../../geometry/geometry.js';
 import type { Columns } from './columns.js';
 import { Integral, type Mesh } from './mesh.js';
@@ -64,7 +65,7 @@ export class SoftDual {
     this.slopes = new Float64Array(mesh.knots.length);
     this.integral = new Integral(mesh);
     this.ends = new Float64Array(3 * mesh.knots.length);
-    this.length = mesh.knots[mesh.knots.length - 1] - mesh.knots[0];
+    this.length = total(mesh.weights);
     this.lanes = spans.geometry.lanes;
     this.posts = spans.posts.map(({ from, to }) => {
       const track = mesh.tracks.findIndex((line) => line.to > (from + to) / 2);
@@ -178,7 +179,8 @@ export class SoftDual {
     const links = new Float64Array(count);
     const pivots = new Float64Array(count);
     for (let k = 0; k < count; k++) {
-      const mass = (BARRIER * weights[k]) / (p * length) + DAMPING * Math.abs(this.slopes[k]) + unit * far[k];
+      // A knot between two free cells stands for no length, and has no slope either.
+      const mass = (BARRIER * (weights[k] || size)) / (p * length) + DAMPING * Math.abs(this.slopes[k]) + unit * far[k];
       own[k] = mass + unit * (narrow[k] + 2 * LEAST_WAVERING * w[k] * weights[k]);
       links[k] =
         widths[k] > 0 ? unit * (Math.max(0, flow[k]) + LEAST_WAVERING * Math.min(w[k], w[k + 1]) * widths[k]) : 0;

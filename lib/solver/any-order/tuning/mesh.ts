@@ -1,5 +1,5 @@
 import { type PricedStretch, Prices } from '../../bounds/prices.js';
-import type { Track } from '../../geometry/geometry.js';
+import type { Stretch, Track } from '../../geometry/geometry.js';
 import { Locator } from '../../sorting.js';
 
 /**
@@ -7,6 +7,7 @@ import { Locator } from '../../sorting.js';
  * an empty cell between them. A position on the mesh is a cell's number plus a share of that cell.
  */
 export class Mesh {
+  /** The length in each cell that has a price. */
   readonly widths: Float64Array;
   /** The length that each knot stands for: half of the cell on either side. */
   readonly weights: Float64Array;
@@ -14,31 +15,60 @@ export class Mesh {
   readonly firsts: number[] = [0];
   private readonly locator: Locator;
 
+  /** A price on what the posts watch would only help the sensors, so the cells there are free. */
   constructor(
     readonly tracks: readonly Track[],
     readonly knots: Float64Array,
+    readonly watched: readonly Stretch[] = [],
   ) {
-    this.widths = knots.map((knot, k) => (k + 1 < knots.length ? knots[k + 1] - knot : 0));
+    this.widths = new Float64Array(knots.length);
+    for (let k = 0, w = 0; k < knots.length; k++) {
+      while (w < watched.length && watched[w].to <= knots[k]) w++;
+      if (!(knots[k + 1] > knots[k])) this.firsts.push(k + 1);
+      else if (w === watched.length || watched[w].from > knots[k]) this.widths[k] = knots[k + 1] - knots[k];
+    }
     this.weights = this.widths.map((width, k) => (width + (k > 0 ? this.widths[k - 1] : 0)) / 2);
-    for (let k = 0; k < knots.length; k++) if (this.widths[k] === 0) this.firsts.push(k + 1);
     this.locator = new Locator(knots);
   }
 
-  /** Cells of about this width, at least two on each track, and one no wider than `thin` at each of some steps. */
-  static even(tracks: readonly Track[], width: number, steps: number[], thin: number): Mesh {
+  /** Cells of about this width, and at least two on each track. */
+  static even(tracks: readonly Track[], width: number): Mesh {
     const knots = tracks.flatMap(({ from, to }) => {
-      const marks = [from];
-      for (const step of steps) {
-        if (step - thin > marks[marks.length - 1] && step + thin < to) marks.push(step - thin / 2, step + thin / 2);
-      }
-      marks.push(to);
-      const cut = marks.slice(1).flatMap((end, m) => {
-        const cells = Math.max(marks.length > 2 ? 1 : 2, Math.ceil((end - marks[m]) / width));
-        return Array.from({ length: cells }, (_, k) => marks[m] + ((end - marks[m]) * k) / cells);
-      });
-      return [...cut, to];
+      const cells = Math.max(2, Math.ceil((to - from) / width));
+      return [...Array.from({ length: cells }, (_, k) => from + ((to - from) * k) / cells), to];
     });
     return new Mesh(tracks, Float64Array.from(knots));
+  }
+
+  /** The same curve of log prices with one cell for each watched stretch, and no other knot `near` to that. */
+  around(watched: readonly Stretch[], near: number, logs: Float64Array): { mesh: Mesh; logs: Float64Array } {
+    const { tracks, knots, firsts } = this;
+    const moved: number[] = [];
+    const values: number[] = [];
+    tracks.forEach((track, number) => {
+      const places = [track.from];
+      let k = firsts[number] + 1;
+      const own = watched.filter(({ from, to }) => to > track.from && from < track.to);
+      for (const { from, to } of [...own, { from: track.to, to: track.to }]) {
+        const last = places[places.length - 1];
+        for (; k < firsts[number + 1] && knots[k] < from - near; k++) if (knots[k] > last + near) places.push(knots[k]);
+        for (const end of [from, Math.min(to, track.to)]) if (end > places[places.length - 1]) places.push(end);
+      }
+      for (const place of places) {
+        const position = this.position(number, place);
+        const [cell, share] = [Math.floor(position), position % 1];
+        moved.push(place);
+        values.push(logs[cell] + (share > 0 ? share * (logs[cell + 1] - logs[cell]) : 0));
+      }
+    });
+    return { mesh: new Mesh(tracks, Float64Array.from(moved), watched), logs: Float64Array.from(values) };
+  }
+
+  /** The place at a position. */
+  place(position: number): number {
+    const { knots } = this;
+    const cell = Math.floor(position);
+    return cell === position ? knots[cell] : knots[cell] + (position - cell) * (knots[cell + 1] - knots[cell]);
   }
 
   /** The position of a place, or of the nearer end of the track. `likely` is the cell to look in first. */
@@ -49,7 +79,7 @@ export class Mesh {
     if (place <= knots[firsts[track]]) return firsts[track];
     const cell =
       likely > 0 && place >= knots[likely] && place < knots[likely + 1] ? likely : this.locator.cellOf(place);
-    return cell + (place - knots[cell]) / this.widths[cell];
+    return cell + (place - knots[cell]) / (knots[cell + 1] - knots[cell]);
   }
 
   /** The same curve of log prices with the marked cells halved. A smooth slope stays smooth, and a step stays sharp. */
@@ -67,7 +97,7 @@ export class Mesh {
       finer.push(knots[k] + widths[k] / 2);
       values.push((logs[k] + logs[k + 1]) / 2 - Math.max(-0.05, Math.min(0.05, (bend * widths[k]) / 8)));
     }
-    return { mesh: new Mesh(this.tracks, Float64Array.from(finer)), logs: Float64Array.from(values) };
+    return { mesh: new Mesh(this.tracks, Float64Array.from(finer), this.watched), logs: Float64Array.from(values) };
   }
 
   /**

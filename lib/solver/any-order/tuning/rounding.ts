@@ -84,7 +84,7 @@ export function roundToPlaces(spread: Spread, count: number, random: () => numbe
   for (const k of ascending(leans)) {
     const middle = middles[chosen[k]];
     const knot = Math.floor(middle);
-    if (knot < middle) places[sensors[k]] = mesh.knots[knot] + (middle - knot) * mesh.widths[knot];
+    if (knot < middle) places[sensors[k]] = mesh.place(middle);
     else {
       const share = (filled[knot] + worths[k] / 2) / load[knot];
       places[sensors[k]] = mesh.knots[knot] - (mesh.widths[knot - 1] ?? 0) / 2 + share * mesh.weights[knot];

@@ -1,7 +1,7 @@
 // Finding prices, in stages from coarse and soft to fine and sharp. Any prices give a true bound, so all is heuristic.
 import type { Prices } from '../../bounds/prices.js';
 import type { Clock } from '../../budget.js';
-import type { Geometry, Spans } from '../../geometry/geometry.js';
+import type { Geometry, Spans, Stretch } from '../../geometry/geometry.js';
 import { ascending } from '../../sorting.js';
 import { columnsOf, standIns } from './columns.js';
 import { pricesOf, SoftDual } from './dual.js';
@@ -13,8 +13,6 @@ const FIRST_SHARPNESS = 4;
 const LAST_SHARPNESS = 16;
 /** Columns count as near the best down to this many temperatures below it, since the prices will move. */
 const COLUMN_MARGIN = 15;
-/** A jump in price takes up a sensor's size over this. */
-const THIN = 30;
 /** A cell is no narrower than a sensor's size over this. */
 const FINEST = 24;
 /** A stage ends after so many steps, or when the next would gain only this share of a temperature. */
@@ -40,9 +38,14 @@ const NEGLIGIBLE = 0.2;
 export interface Tuning {
   knots: number[];
   logs: number[];
+  /** What the posts watched at the lifetime of the last stage. */
+  watched?: Stretch[];
   /** The temperature of the last stage was 2^−sharpness. */
   sharpness: number;
 }
+
+const meshOf = ({ tracks }: Geometry, { knots, watched }: Tuning): Mesh =>
+  new Mesh(tracks, Float64Array.from(knots), watched);
 
 /** What is typical of the sensors that can last t, with the large ones counting for more. */
 export interface Scale {
@@ -103,7 +106,7 @@ function refine(geometry: Geometry, scale: Scale, mesh: Mesh, logs: Float64Array
 export const nextSharpness = (last: Tuning | undefined, sharpest: number): number =>
   last === undefined ? FIRST_SHARPNESS : Math.min(LAST_SHARPNESS, sharpest, last.sharpness + 1);
 
-/** One stage at the lifetime that `spans` stands for. Null if time ran out. */
+/** One stage at the lifetime that `spans` stands for. Null if time ran out, or if the posts watch everything. */
 export function tune(
   spans: Spans,
   scale: Scale,
@@ -117,13 +120,12 @@ export function tune(
   const sample = standIns(spans, everyone ? 1 : Math.max(1, Math.floor(spared)));
   const used = sample.sensors.length;
   clock.count((used < count ? 15 : 2) * count);
-  // Where a post's watch begins or ends, the price may jump.
-  const steps = spans.posts.flatMap(({ from, to }) => [from, to]).sort((one, other) => one - other);
-  let mesh = last
-    ? new Mesh(tracks, Float64Array.from(last.knots))
-    : Mesh.even(tracks, firstWidth(geometry, scale), steps, scale.size / THIN);
+  let mesh = last ? meshOf(geometry, last) : Mesh.even(tracks, firstWidth(geometry, scale));
   let logs: Float64Array = last ? Float64Array.from(last.logs) : new Float64Array(mesh.knots.length);
   if (last) ({ mesh, logs } = refine(geometry, scale, mesh, logs, sharpness, used));
+  const watched = spans.watched.filter(({ from }) => from < tracks[tracks.length - 1].to);
+  if (watched.length + mesh.watched.length > 0) ({ mesh, logs } = mesh.around(watched, scale.size / FINEST / 2, logs));
+  if (mesh.widths.every((width) => width === 0)) return null;
   const least = Math.exp(-COLUMN_MARGIN / 2 ** sharpness);
   const each = FIRST_COLUMNS * MORE_COLUMNS ** (sharpness - FIRST_SHARPNESS);
   const most = Math.min(COLUMNS + COLUMNS_EACH * count, FEWEST_COLUMNS + each * used);
@@ -138,7 +140,7 @@ export function tune(
     proceed: () => iterations++ < ITERATIONS && !clock.expired,
   });
   if (clock.expired) return null;
-  const tuning = { knots: Array.from(mesh.knots), logs: Array.from(logs), sharpness };
+  const tuning = { knots: Array.from(mesh.knots), logs: Array.from(logs), watched, sharpness };
   return {
     tuning,
     share: dual.share,
@@ -151,8 +153,9 @@ export function tune(
 }
 
 /** The tuned prices in steps, for a proof. */
-export function toPrices(geometry: Geometry, scale: Scale, { knots, logs, sharpness }: Tuning): Prices {
-  const mesh = new Mesh(geometry.tracks, Float64Array.from(knots));
+export function toPrices(geometry: Geometry, scale: Scale, tuning: Tuning): Prices {
+  const { logs, sharpness } = tuning;
+  const mesh = meshOf(geometry, tuning);
   const temperature = 2 ** -sharpness;
   const least = Math.min(0.3, (NEGLIGIBLE * temperature * geometry.length) / (scale.reach + scale.size));
   return mesh.steps(pricesOf(mesh, Float64Array.from(logs)), scale.size, Math.max(2e-5, temperature / 4), least);
