@@ -1,11 +1,14 @@
 import type { Budget } from '../budget.js';
 import { Layer, lowestBit } from './layer.js';
-import type { Pool } from './pool.js';
+import { type Pool, Prospects } from './pool.js';
+import { extendSteps } from './sequences.js';
 
 /** Once a search is no longer exhaustive, a state with fixed radii tries only this many of its earliest deadlines. */
 const BRANCHES = 16;
 const MAX_STEPS = 16_000_000;
 const HASTE_WEIGHT = 1e-4;
+/** With fewer states in a layer, it does not pay to work out the sensors' prospects. */
+const MANY_STATES = 100;
 
 export interface Course {
   /** The cover to begin with, and a 1 for each pool number that it has used. Without it the axis is bare. */
@@ -35,6 +38,7 @@ export class Beam {
   private readonly kept = new Layer();
   private readonly grown = new Layer();
   private readonly lastTried: Float64Array;
+  private prospects: Prospects | null = null;
   private stamp = 0;
   /** For every state ever kept, the step before it and the sensor that it added. */
   private parents: number[] = [];
@@ -45,7 +49,11 @@ export class Beam {
   private high = 0;
   private horizon = 0;
 
-  constructor(private readonly pool: Pool) {
+  /** A `rough` search is steered by rough prospects, and never claims that it has tried everything. */
+  constructor(
+    private readonly pool: Pool,
+    private readonly rough = false,
+  ) {
     this.lastTried = new Float64Array(pool.count);
   }
 
@@ -88,7 +96,7 @@ export class Beam {
   private begin({ start }: Course): void {
     const { kept, pool } = this;
     const { z, carry, used } = start ?? { z: pool.spans.skip(0), carry: 0, used: null };
-    [this.parents, this.added, this.complete, this.horizon] = [[], [], true, -Infinity];
+    [this.parents, this.added, this.complete, this.horizon] = [[], [], !this.rough, -Infinity];
     const alive = pool.aliveAt(z);
     this.frame(alive, z);
     kept.keys.fill(0, 0, kept.words);
@@ -153,7 +161,7 @@ export class Beam {
         grown.sensor[child] = j;
       }
     }
-    return steps + children * (4 + kept.words);
+    return steps + children * (2 + extendSteps(spans.geometry) + kept.words);
   }
 
   /**
@@ -166,19 +174,26 @@ export class Beam {
     const { keys, words, base } = grown;
     const needed = pool.neededWithout[this.released];
     const hasteWeight = (HASTE_WEIGHT * prices.total) / (prices.to - prices.from) / pool.spans.geometry.length;
+    if (this.rough || (grown.count > MANY_STATES && pool.spans.geometry.variable))
+      this.prospects ??= new Prospects(pool, !this.rough);
+    const { prospects } = this;
+    if (prospects !== null) budget.spend(prospects.prepare(32 * base, high, horizon));
     let viable = 0;
     for (let state = 0; state < grown.count; state++) {
       const z = grown.z[state];
       let byDeadlines = prices.before(z);
       let atHand = byDeadlines;
+      const position = prospects === null ? 0 : z * prospects.cellsPerLength;
+      const cell = position | 0;
       let looked = 0;
       for (let w = 0; w < words; w++) {
         for (let open = ~keys[state * words + w]; open !== 0; open &= open - 1) {
           const j = 32 * (base + w) + lowestBit(open);
           if (j >= high) break;
-          byDeadlines += worth[j];
+          const rest = prospects === null ? worth[j] : prospects.of(j, cell, position - cell);
+          byDeadlines += rest;
           if (byDeadlines > cap[j]) byDeadlines = cap[j];
-          if (left[j] <= horizon) atHand += worth[j];
+          if (left[j] <= horizon) atHand += rest;
           looked++;
         }
       }

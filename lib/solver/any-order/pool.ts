@@ -2,8 +2,9 @@ import { Prices } from '../bounds/prices.js';
 import { Valuer } from '../bounds/worth.js';
 import type { Clock } from '../budget.js';
 import { gather, total } from '../geometry/fleet.js';
-import type { Spans } from '../geometry/geometry.js';
+import { depthOf, type Spans } from '../geometry/geometry.js';
 import { ascending } from '../sorting.js';
+import { extendSteps } from './sequences.js';
 
 /** Prices, with at least the most that each sensor can collect at them. */
 export interface Valuation {
@@ -106,6 +107,91 @@ export class Pool {
     let first = j;
     while (first < this.count && this.right[first] <= z) first++;
     return first;
+  }
+}
+
+/** Sure prospects have so many cells for each sensor, and look again once a worth may be out by this share. */
+const SURE_CELLS = 16;
+const SURE_ERROR = 0.01;
+/** Rough ones have fewer, and no more than so many on a typical reach. */
+const ROUGH_CELLS = 4;
+const REACH_CELLS = 100;
+
+/**
+ * What each sensor of a pool can still collect once the prefix has reached some point. It falls as the cover passes the
+ * sensor's best place, so a search feels a missed chance at once, and not only at the deadline. Sure prospects are
+ * never too low. Rough ones come from samples, and only steer.
+ */
+export class Prospects {
+  readonly cellsPerLength: number;
+  /** A sensor has its whole worth up to this edge of the grid, and its table runs from its deadline back to there. */
+  private readonly firstEdge: Int32Array;
+  private readonly tables: number[][] = [];
+
+  constructor(
+    private readonly pool: Pool,
+    private readonly sure: boolean,
+  ) {
+    const each = sure ? SURE_CELLS : Math.min(ROUGH_CELLS, REACH_CELLS / depthOf(pool.spans));
+    this.cellsPerLength = (each * pool.count) / pool.spans.geometry.length;
+    this.firstEdge = new Int32Array(pool.count).fill(2 ** 30);
+  }
+
+  /** With the prefix a `share` of the way into a cell. */
+  of(j: number, cell: number, share: number): number {
+    const past = cell - this.firstEdge[j];
+    if (past < 0) return this.pool.worth[j];
+    const table = this.tables[j];
+    const k = table.length - 1 - past;
+    return k > 0 ? table[k] + share * (table[k - 1] - table[k]) : table[0];
+  }
+
+  /** Works out the sensors from `first` up to `end` whose reach has begun at z. Returns the steps that it took. */
+  prepare(first: number, end: number, z: number): number {
+    const { left, right, worth, spans } = this.pool;
+    let looks = 0;
+    for (let j = first; j < end; j++) {
+      if (this.tables[j] !== undefined || left[j] > z) continue;
+      const table = [0];
+      const last = Math.floor(Math.min(right[j], spans.geometry.length) * this.cellsPerLength) + 2;
+      if (worth[j] > 0) looks += this.sure ? this.bound(j, last, table) : this.sample(j, last, table);
+      this.firstEdge[j] = last - table.length;
+      table.push(worth[j]);
+      this.tables[j] = table;
+    }
+    return (end - first) / 4 + looks * (6 + 2 * extendSteps(spans.geometry));
+  }
+
+  /**
+   * Since `extend` is monotone, one look at z bounds what the sensor collects from anywhere a little before z. Each edge
+   * gets the bound of the one before it, so that the line between two edges is never too low.
+   */
+  private bound(j: number, last: number, table: number[]): number {
+    const { spans, prices, sensors, left, right, worth } = this.pool;
+    const doubt = 2e-12 * prices.total + 32 * spans.gap * prices.steepest;
+    let looks = 0;
+    for (let z = Math.min(right[j], spans.geometry.length), most = 0; z > Math.max(0, left[j]); looks++) {
+      const end = prices.before(spans.extend(sensors[j], z + 2 * spans.gap));
+      most = Math.max(most, end - prices.before(z) + SURE_ERROR * worth[j] + doubt);
+      if (most + doubt >= worth[j]) break;
+      z = Math.max(0, prices.placeOf(end - most));
+      while (last - table.length - 1 > z * this.cellsPerLength) table.push(most + doubt);
+    }
+    return looks;
+  }
+
+  private sample(j: number, last: number, table: number[]): number {
+    const { spans, prices, sensors, left, worth } = this.pool;
+    let most = 0;
+    for (let edge = last - 1; edge >= Math.max(0, left[j] * this.cellsPerLength); edge--) {
+      const z = spans.skip(Math.min(edge / this.cellsPerLength, spans.geometry.length));
+      most = Math.max(most, prices.before(spans.extend(sensors[j], z)) - prices.before(z));
+      table.push(most);
+    }
+    const looks = table.length;
+    table.length = Math.max(1, table.indexOf(most));
+    for (let k = 1; k < table.length; k++) table[k] += Math.max(0, worth[j] - most) * (table[k] / most);
+    return looks;
   }
 }
 

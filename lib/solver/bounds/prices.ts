@@ -86,6 +86,19 @@ export class Prices implements Stretch {
     return this.sums[c] + (place - this.edges[c]) * this.w[c];
   }
 
+  /** The first place with this much price to its left; −∞ if that is none. */
+  placeOf(sum: number): number {
+    const { sums, edges, w } = this;
+    if (!(sum > 0)) return -Infinity;
+    let [low, high] = [0, w.length];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if (sums[middle] < sum) low = middle;
+      else high = middle;
+    }
+    return Math.min(edges[high], edges[low] + (sum - sums[low]) / w[low]);
+  }
+
   /** The highest price between two places. */
   peak(start: number, end: number): number {
     if (end < this.from || start > this.to) return 0;
