@@ -57,14 +57,48 @@ export function isAscending(values: Float64Array): boolean {
 
 /** The indices that put `keys` in ascending order. Ties keep their order. */
 export function ascending(keys: Float64Array): Uint32Array {
-  const indices = identity(keys.length);
-  if (isAscending(keys)) return indices;
-  return keys.length > RADIX_FROM ? radixSort(keys, indices) : mergeSort(keys, indices);
+  const n = keys.length;
+  if (isAscending(keys)) return identity(n);
+  return (n > RUN ? bucketSort(keys) : null) ?? (n > RADIX_FROM ? radixSort : mergeSort)(keys, identity(n));
 }
 
 const RADIX_FROM = 3000;
 /** Runs of this length are sorted by insertion. */
 const RUN = 16;
+/** How many places the insertion may move a key on average before the buckets count as crowded. */
+const MOST_MOVES = 8;
+
+/** Deals the keys into as many equal buckets and finishes by insertion, in linear time. Null if they are too uneven. */
+function bucketSort(keys: Float64Array): Uint32Array | null {
+  const n = keys.length;
+  let least = Number.MAX_VALUE;
+  let most = -Number.MAX_VALUE;
+  for (let i = 0; i < n; i++) {
+    if (keys[i] < least && keys[i] > -Infinity) least = keys[i];
+    if (keys[i] > most && keys[i] < Infinity) most = keys[i];
+  }
+  // Infinite keys get the first bucket and the last to themselves.
+  const density = (n - 1) / (most - least || 1);
+  const buckets = uints(n);
+  const starts = uints(n + 3);
+  for (let i = 0; i < n; i++) {
+    const place = (keys[i] - least) * density + 1;
+    buckets[i] = place > n + 1 ? n + 1 : place > 0 ? place | 0 : 0;
+    starts[buckets[i] + 1]++;
+  }
+  for (let bucket = 1; bucket < starts.length; bucket++) starts[bucket] += starts[bucket - 1];
+  const order = uints(n);
+  for (let i = 0; i < n; i++) order[starts[buckets[i]]++] = i;
+  for (let k = 1, moves = MOST_MOVES * n; k < n; k++) {
+    const i = order[k];
+    let at = k;
+    for (; at > 0 && keys[order[at - 1]] > keys[i]; at--) order[at] = order[at - 1];
+    order[at] = i;
+    moves -= k - at;
+    if (moves < 0) return null;
+  }
+  return order;
+}
 
 /** It takes a third of the time of the built-in sort, which calls a function for each comparison. */
 function mergeSort(keys: Float64Array, start: Uint32Array): Uint32Array {

@@ -2,11 +2,20 @@ import { expect, test } from 'vitest';
 import { seededRandom } from '../../lib/model/random.js';
 import { ascending, floats, Heap, ints, uints } from '../../lib/solver/sorting.js';
 
-test('keys are sorted as the built-in sort does, with ties in their order, whatever their number', () => {
+const SPREADS = {
+  even: (draw, count) => Math.round(count * (draw - 0.5)) / 4,
+  skewed: (draw) => Math.round(2 ** (60 * draw)),
+  'all alike': () => 3,
+  'of both infinities': (draw) => (draw < 0.5 ? -Infinity : Infinity),
+  'as wide as doubles go': (draw) => (draw < 0.1 ? -Infinity : (2 * draw - 1) * Number.MAX_VALUE),
+  'as narrow as doubles go': (draw) => Math.round(40 * (draw - 0.5)) * Number.MIN_VALUE,
+};
+
+test.each(Object.keys(SPREADS))('keys that are %s are sorted as the built-in sort does, ties in order', (spread) => {
   const random = seededRandom(1);
   for (const count of [0, 1, 2, 15, 16, 17, 32, 33, 100, 511, 3000, 3001]) {
     const keys = Float64Array.from({ length: count }, () =>
-      random() < 0.1 ? Infinity : Math.round(count * (random() - 0.5)) / 4,
+      random() < 0.1 ? Infinity : SPREADS[spread](random(), count),
     );
     const expected = [...keys.keys()].sort((i, j) => Number(keys[i] > keys[j]) - Number(keys[i] < keys[j]));
     expect([...ascending(keys)], `${count} keys`).toEqual(expected);
