@@ -8,7 +8,7 @@ const BRANCHES = 16;
 const MAX_STEPS = 16_000_000;
 const HASTE_WEIGHT = 1e-4;
 /** With fewer states in a layer, it does not pay to work out the sensors' prospects. */
-const MANY_STATES = 100;
+const MANY_STATES = 1000;
 
 export interface Course {
   /** The cover to begin with, and a 1 for each pool number that it has used. Without it the axis is bare. */

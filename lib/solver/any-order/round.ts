@@ -95,7 +95,8 @@ export function advance(task: Task, bracket: Bracket, turn: Turn): Bracket {
     const witness = bounds.lower > spliced ? bounds : { lower, upper: bounds.upper };
     return finding(witness, {}, clock, { patches, ...certified(proof) });
   }
-  const exactly = searchesExactly(task, round) || (round === 0 && geometry.sensors <= FEW_SENSORS);
+  const few = geometry.variable || geometry.folded ? FEW_SENSORS : SURELY_EXACT;
+  const exactly = searchesExactly(task, round) || (round === 0 && geometry.sensors <= few);
   const work: Work = {
     steps,
     prices: !exactly && index === 0 && (geometry.variable || geometry.folded || round > 1),
