@@ -21,7 +21,8 @@ function findWitness(task: Task, t: number): Bounds | 'no' | 'undecided' {
   for (let round = 0; ; round++) {
     const settled = isSettled(problem, bracket);
     const steps = task.hard && !settled ? roundSteps(task, round) / 2 : Infinity;
-    const prices = latestPrices(task, bracket, bracket.effort?.pricing);
+    const tuning = bracket.effort?.pricing?.tuning;
+    const prices = tuning ? latestPrices(task, bracket, tuning) : null;
     const result = decideOrders(task, bracket, t, prices, new Budget(clock, steps));
     if (result.answer === 'yes') return { lower: t, upper: bracket.upper, ...result };
     if (result.answer === 'no') return 'no';

@@ -1,7 +1,11 @@
+import { between } from '../accuracy.js';
+import { movePrices, type Prices } from '../bounds/prices.js';
 import type { Budget } from '../budget.js';
+import { depthOf } from '../geometry/geometry.js';
+import { type Bounds, isClosed } from '../narrow.js';
 import { Layer, lowestBit } from './layer.js';
-import { type Pool, Prospects } from './pool.js';
-import { extendSteps } from './sequences.js';
+import { Pool, Prospects, valuationOf } from './pool.js';
+import { extendSteps, laidOut, offer, type Subject } from './sequences.js';
 
 /** Once a search is no longer exhaustive, a state with fixed radii tries only this many of its earliest deadlines. */
 const BRANCHES = 16;
@@ -49,12 +53,14 @@ export class Beam {
   private high = 0;
   private horizon = 0;
 
-  /** A `rough` search is steered by rough prospects, and never claims that it has tried everything. */
-  constructor(
-    private readonly pool: Pool,
-    private readonly rough = false,
-  ) {
+  constructor(private readonly pool: Pool) {
     this.lastTried = new Float64Array(pool.count);
+  }
+
+  /** From now on, states are judged by their sensors' prospects. */
+  foresee(): this {
+    this.prospects ??= new Prospects(this.pool);
+    return this;
   }
 
   run(course: Course, budget: Budget): Run {
@@ -96,7 +102,7 @@ export class Beam {
   private begin({ start }: Course): void {
     const { kept, pool } = this;
     const { z, carry, used } = start ?? { z: pool.spans.skip(0), carry: 0, used: null };
-    [this.parents, this.added, this.complete, this.horizon] = [[], [], !this.rough, -Infinity];
+    [this.parents, this.added, this.complete, this.horizon] = [[], [], true, -Infinity];
     const alive = pool.aliveAt(z);
     this.frame(alive, z);
     kept.keys.fill(0, 0, kept.words);
@@ -174,8 +180,7 @@ export class Beam {
     const { keys, words, base } = grown;
     const needed = pool.neededWithout[this.released];
     const hasteWeight = (HASTE_WEIGHT * prices.total) / (prices.to - prices.from) / pool.spans.geometry.length;
-    if (this.rough || (grown.count > MANY_STATES && pool.spans.geometry.variable))
-      this.prospects ??= new Prospects(pool, !this.rough);
+    if (grown.count > MANY_STATES && pool.spans.geometry.variable) this.foresee();
     const { prospects } = this;
     if (prospects !== null) budget.spend(prospects.prepare(32 * base, high, horizon));
     let viable = 0;
@@ -240,4 +245,28 @@ function highest(values: Float64Array, count: number): number {
   let best = 0;
   for (let i = 1; i < count; i++) if (values[i] > values[best]) best = i;
   return best;
+}
+
+/** A budget goes to at most so many beams, none narrower than this. The first is so far up the bracket. */
+const BUILDS = 4;
+const NARROWEST = 4;
+const FIRST_BUILD = 0.3;
+
+/** Builds whole sequences afresh, each by one beam that the prices steer and that is as wide as the budget allows. */
+export function buildOrders(subject: Subject, bounds: Bounds, prices: () => Prices, budget: Budget): void {
+  const geometry = laidOut(subject, bounds);
+  const depth = depthOf(geometry.spans(bounds.lower));
+  const stepsPerState = (geometry.count * depth * (6 + extendSteps(geometry) + depth / 2)) / 2;
+  let moved: Prices | undefined;
+  for (let [builds, aim] = [BUILDS, FIRST_BUILD]; builds > 0 && !isClosed(subject, bounds); builds--) {
+    const width = Math.floor(budget.left / builds / stepsPerState);
+    if (width < NARROWEST) continue;
+    moved ??= movePrices(prices(), subject.geometry, geometry);
+    const t = between(bounds.lower, bounds.upper, aim);
+    const spans = geometry.spans(t);
+    const pool = new Pool(spans, valuationOf(spans, moved, budget.clock));
+    const { outcome, path } = new Beam(pool).foresee().run({ width }, budget);
+    const sequence = path.map((j) => pool.sensors[j]);
+    if (outcome !== 'covered' || !offer(subject, bounds, sequence, t)) aim /= 2;
+  }
 }

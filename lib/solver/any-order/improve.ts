@@ -2,6 +2,7 @@
 import { Budget, type Clock } from '../budget.js';
 import { depthOf } from '../geometry/geometry.js';
 import { type Bounds, isClosed } from '../narrow.js';
+import { buildOrders } from './beam.js';
 import { searchLocally } from './local-search.js';
 import { probeLifetimes } from './order-search.js';
 import { latestPrices, type Pricing, type Proof, type Purpose, price } from './pricing.js';
@@ -56,6 +57,10 @@ export function improve(
     ? price(subject, bounds, pricing ?? {}, { ...work, random }, share(crowded || large ? 1 : 0.4))
     : null;
   pricing = priced?.pricing ?? pricing;
+  const { variable, lanes } = subject.geometry;
+  const tuning = pricing?.tuning;
+  if (going() && tuning && variable && lanes === 1 && bounds.lower > 0 && !large)
+    buildOrders(subject, bounds, () => latestPrices(subject, bounds, tuning), share(0.7));
   if (going() && work.anneals) {
     const { lower } = bounds;
     const part = (large || (work.whole && subject.geometry.variable) ? 0.15 : crowded ? 0.6 : 0.3) / 2 ** fruitless;
@@ -70,7 +75,7 @@ export function improve(
     fruitless = bounds.lower - lower > 0.01 * (bounds.upper - lower) ? 0 : Math.min(4, fruitless + 1);
   }
   if (going() && !large) {
-    const prices = crowded ? null : latestPrices(subject, bounds, pricing);
+    const prices = tuning && !crowded ? latestPrices(subject, bounds, tuning) : null;
     probeLifetimes(subject, bounds, work.firstProbe, prices, share(crowded ? 0.1 : 1));
   }
   return { pricing, fruitless, proof: priced?.proof };

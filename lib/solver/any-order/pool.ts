@@ -2,7 +2,7 @@ import { Prices } from '../bounds/prices.js';
 import { Valuer } from '../bounds/worth.js';
 import type { Clock } from '../budget.js';
 import { gather, total } from '../geometry/fleet.js';
-import { depthOf, type Spans } from '../geometry/geometry.js';
+import type { Spans } from '../geometry/geometry.js';
 import { ascending } from '../sorting.js';
 import { extendSteps } from './sequences.js';
 
@@ -110,17 +110,16 @@ export class Pool {
   }
 }
 
-/** Sure prospects have so many cells for each sensor, and look again once a worth may be out by this share. */
-const SURE_CELLS = 16;
-const SURE_ERROR = 0.01;
-/** Rough ones have fewer, and no more than so many on a typical reach. */
-const ROUGH_CELLS = 4;
-const REACH_CELLS = 100;
+/** Prospects have so many cells for each sensor, and look again once a worth may be out by this share. */
+const CELLS = 16;
+const ERROR = 0.01;
+/** A sensor that reaches two cheap stretches far apart would take very many looks. Past these, it has its whole worth. */
+const MOST_LOOKS = 1000;
 
 /**
  * What each sensor of a pool can still collect once the prefix has reached some point. It falls as the cover passes the
- * sensor's best place, so a search feels a missed chance at once, and not only at the deadline. Sure prospects are
- * never too low. Rough ones come from samples, and only steer.
+ * sensor's best place, so a search feels a missed chance at once, and not only at the deadline. Prospects are never
+ * too low.
  */
 export class Prospects {
   readonly cellsPerLength: number;
@@ -128,12 +127,8 @@ export class Prospects {
   private readonly firstEdge: Int32Array;
   private readonly tables: number[][] = [];
 
-  constructor(
-    private readonly pool: Pool,
-    private readonly sure: boolean,
-  ) {
-    const each = sure ? SURE_CELLS : Math.min(ROUGH_CELLS, REACH_CELLS / depthOf(pool.spans));
-    this.cellsPerLength = (each * pool.count) / pool.spans.geometry.length;
+  constructor(private readonly pool: Pool) {
+    this.cellsPerLength = (CELLS * pool.count) / pool.spans.geometry.length;
     this.firstEdge = new Int32Array(pool.count).fill(2 ** 30);
   }
 
@@ -154,7 +149,7 @@ export class Prospects {
       if (this.tables[j] !== undefined || left[j] > z) continue;
       const table = [0];
       const last = Math.floor(Math.min(right[j], spans.geometry.length) * this.cellsPerLength) + 2;
-      if (worth[j] > 0) looks += this.sure ? this.bound(j, last, table) : this.sample(j, last, table);
+      if (worth[j] > 0) looks += this.bound(j, last, table);
       this.firstEdge[j] = last - table.length;
       table.push(worth[j]);
       this.tables[j] = table;
@@ -172,25 +167,11 @@ export class Prospects {
     let looks = 0;
     for (let z = Math.min(right[j], spans.geometry.length), most = 0; z > Math.max(0, left[j]); looks++) {
       const end = prices.before(spans.extend(sensors[j], z + 2 * spans.gap));
-      most = Math.max(most, end - prices.before(z) + SURE_ERROR * worth[j] + doubt);
-      if (most + doubt >= worth[j]) break;
+      most = Math.max(most, end - prices.before(z) + ERROR * worth[j] + doubt);
+      if (most + doubt >= worth[j] || looks === MOST_LOOKS) break;
       z = Math.max(0, prices.placeOf(end - most));
       while (last - table.length - 1 > z * this.cellsPerLength) table.push(most + doubt);
     }
-    return looks;
-  }
-
-  private sample(j: number, last: number, table: number[]): number {
-    const { spans, prices, sensors, left, worth } = this.pool;
-    let most = 0;
-    for (let edge = last - 1; edge >= Math.max(0, left[j] * this.cellsPerLength); edge--) {
-      const z = spans.skip(Math.min(edge / this.cellsPerLength, spans.geometry.length));
-      most = Math.max(most, prices.before(spans.extend(sensors[j], z)) - prices.before(z));
-      table.push(most);
-    }
-    const looks = table.length;
-    table.length = Math.max(1, table.indexOf(most));
-    for (let k = 1; k < table.length; k++) table[k] += Math.max(0, worth[j] - most) * (table[k] / most);
     return looks;
   }
 }

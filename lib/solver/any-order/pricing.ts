@@ -53,13 +53,8 @@ export function toCertificate({ lifetime, prices }: Proof): Certificate {
 }
 
 /** The latest prices, for the search over orders. */
-export function latestPrices(
-  { geometry, floor }: Subject,
-  { lower }: Bounds,
-  pricing: Pricing | undefined,
-): Prices | null {
-  if (pricing?.tuning === undefined) return null;
-  return toPrices(geometry, scaleOf(geometry.spans(Math.max(lower, floor))), pricing.tuning);
+export function latestPrices({ geometry, floor }: Subject, { lower }: Bounds, tuning: Tuning): Prices {
+  return toPrices(geometry, scaleOf(geometry.spans(Math.max(lower, floor))), tuning);
 }
 
 /** Each ring cut where its price is lowest, since that is where the cover has most to spare. */
