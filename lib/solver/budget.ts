@@ -21,6 +21,10 @@ export class Clock {
     return (this.now() - this.start) / 1000;
   }
 
+  get secondsLeft(): number {
+    return this.limitSeconds - this.seconds;
+  }
+
   count(steps: number): void {
     this.steps += steps;
     if (this.steps < this.nextLook) return;

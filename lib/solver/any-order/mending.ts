@@ -25,9 +25,16 @@ const MARGIN = 0.015;
 const WORTH_JOINING = 0.002;
 /** The surroundings of a window are so many times as long. */
 const AROUND = 2;
+/** Pricing them takes so many steps for each sensor of the window at a time, and at most this part of a job. */
 const AROUND_STEPS = 6000;
-const LOOSE = 2.5;
 const BOUNDING_PART = 0.45;
+/** It is done once the bound is so many times further above a window's promise than its temperature explains. */
+const LOOSE = 2.5;
+/** From so many jobs on, some only assist at the windows that are within this share of the weakest. */
+const MANY_JOBS = 4;
+const CONTENDING = 0.004;
+/** The assistants' surroundings in turn, as multiples of the window. */
+const SURROUNDINGS = [AROUND, 1.4, 1, 3];
 
 const least = <T>(items: T[], key: (item: T) => number): T =>
   items.reduce((best, item) => (key(item) < key(best) ? item : best));
@@ -54,12 +61,13 @@ class Mender {
     windows: Window[],
     private readonly random: () => number,
     private readonly budget: Budget,
+    private readonly assisted: boolean,
   ) {
     this.windows = windows.slice();
     this.geometry = laidOut(whole.subject, whole.bounds);
   }
 
-  mend(own: Window[]): void {
+  mend(own: Window[], lastTurn = Infinity): void {
     const { whole, windows, budget } = this;
     for (const window of own) this.own.add(window);
     const { clock } = budget;
@@ -68,8 +76,10 @@ class Mender {
       const mine = [...this.own];
       const weakest = least(mine, ({ lifetime }) => lifetime);
       const { upper } = whole.bounds;
-      if (isClosed(whole.subject, { lower: weakest.lifetime, upper })) return;
-      const loose = bounding <= BOUNDING_PART * (clock.steps - start) && this.loosest(mine, weakest.lifetime);
+      if (weakest.turns > lastTurn || isClosed(whole.subject, { lower: weakest.lifetime, upper })) return;
+      if (this.assisted && this.isHemmedIn(weakest) && this.widen(weakest)) continue;
+      const loose =
+        !this.assisted && bounding <= BOUNDING_PART * (clock.steps - start) && this.loosest(mine, weakest.lifetime);
       if (loose) {
         bounding -= clock.steps;
         this.bound(this.toPatch(loose));
@@ -118,9 +128,9 @@ class Mender {
     });
   }
 
-  /** Returns the window, or a wider one that has taken its place. A way that reaches the goal may be used again. */
-  private turn(patch: Patch, goal: number): Patch {
-    const { whole, random } = this;
+  /** A way that reaches the goal may be used again. */
+  private turn(patch: Patch, goal: number): void {
+    const { whole, random, assisted } = this;
     const { clock } = this.budget;
     const { turns, sequence } = patch;
     const { variable } = this.geometry;
@@ -129,26 +139,26 @@ class Mender {
     else if (turns === JOINED) {
       const joined = this.joined(patch);
       if (joined !== null) this.quickly(joined, goal);
-      if (joined !== null && joined.lifetime > patch.lifetime * (1 + WORTH_JOINING))
-        return this.replace({ ...joined, turns: joined.lifetime < goal ? JOINED : QUICK });
+      if (joined !== null && joined.lifetime > patch.lifetime * (1 + WORTH_JOINING)) {
+        this.replace({ ...joined, turns: joined.lifetime < goal ? JOINED : QUICK });
+        return;
+      }
     } else if (turns === POLISHED) {
       const budget = new Budget(clock, POLISH_STEPS * sequence.length);
       if (variable) this.reorder(patch, goal, (part, own) => searchLocally(part, own, random, budget));
     } else {
+      let spent = false;
       this.reorder(patch, goal, (part, own) => {
-        const work = { steps, prices: variable || turns > POLISHED + 3, anneals: true, firstProbe: 0, whole };
+        const work = { steps, prices: variable || turns > POLISHED + 3, anneals: true, firstProbe: 0, whole, assisted };
         const { proof, ...progress } = improve(part, own, work, patch, random, clock);
         Object.assign(patch, progress);
         this.proof = proof ?? this.proof;
-        // Its own sensors cannot get this window further, so it takes in its neighbours'.
-        if (own.upper < Math.min(goal, whole.bounds.upper) && isClosed(part, own)) patch.turns = -1;
+        spent = own.upper < Math.min(goal, whole.bounds.upper) && isClosed(part, own);
       });
-      const joined = patch.turns < 0 && this.joined(patch);
-      patch.turns = turns;
-      if (joined) return this.replace(joined);
+      // Its own sensors cannot get this window further, so it takes in its neighbours'.
+      if (spent && this.widen(patch)) return;
     }
     if (patch.lifetime < goal) patch.turns++;
-    return patch;
   }
 
   /** About the longest lifetime that some prices would allow if they were tuned to the end. */
@@ -165,14 +175,22 @@ class Mender {
     return bounds.upper - limit > Math.max(LOOSE * blur * limit, (limit - level) / 2) ? window : null;
   }
 
-  /** Prices a window's surroundings. If even they allow far more than the window, its cuts are in the way. */
   private bound(patch: Patch): void {
-    const steps = AROUND_STEPS * patch.sequence.length;
-    this.priceAround(patch, AROUND, new Budget(this.budget.clock, steps));
-    const [own, around] = [Math.max(patch.lifetime, this.limitOf(patch.pricing)), this.limitOf(patch.around)];
-    const blur = blurOf(this.whole.subject, patch.around);
-    const joined = around - own > Math.max(own - patch.lifetime, blur * own) && this.joined(patch);
-    if (joined) this.replace(joined);
+    this.priceAround(patch, AROUND, new Budget(this.budget.clock, AROUND_STEPS * patch.sequence.length));
+    if (this.isHemmedIn(patch)) this.widen(patch);
+  }
+
+  /** If even a window's surroundings allow far more than the window, its cuts are in the way. */
+  private isHemmedIn({ lifetime, pricing, around }: Window): boolean {
+    const own = Math.max(lifetime, this.limitOf(pricing));
+    const blur = blurOf(this.whole.subject, around);
+    return around !== undefined && this.limitOf(around) - own > Math.max(own - lifetime, blur * own);
+  }
+
+  /** Puts a window together with its neighbours in its place; null if it has none. */
+  widen(window: Window): Patch | null {
+    const joined = this.joined(window);
+    return joined && this.replace(joined);
   }
 
   /** A window together with its neighbours; null if it has none. */
@@ -223,8 +241,9 @@ class Mender {
 }
 
 /**
- * Works on the share of job `index` of `count`, and lowers the upper bound by its prices. Spare jobs go over the
- * weakest windows too: some with other dice, and some only to price their surroundings.
+ * Works on the share of job `index` of `count`, and lowers the upper bound by its prices. Where there are many jobs,
+ * they first only find out which windows are weak. Then some assist at those: every other one prices the surroundings,
+ * and the rest try the window with its neighbours or with other dice.
  */
 export function mendWindows(
   whole: Standing,
@@ -236,14 +255,23 @@ export function mendWindows(
   const weak = windows
     .filter(({ lifetime }) => lifetime < whole.bounds.upper)
     .sort((one, other) => one.lifetime - other.lifetime);
-  // Before anything is known of them, neighbours go to one job, which can join them.
-  const untried = weak.length > count && weak.every(({ turns }) => turns === QUICK);
-  const own = weak.filter(
-    (_, w) => (untried ? Math.floor((w * count) / weak.length) : w % count) === index % weak.length,
-  );
-  const lap = Math.floor(index / weak.length);
-  const mender = new Mender(whole, windows, random, budget);
-  if (lap % 2 === 1) mender.priceAround(mender.toPatch(own[0]), AROUND ** (1 - ((lap >> 1) % 3) / 2), budget);
-  else if (own.length > 0) mender.mend(own);
+  if (weak.length === 0) return { patches: [] };
+  const untried = weak.every(({ turns }) => turns === QUICK);
+  const many = count >= MANY_JOBS;
+  const contenders = weak.filter(({ lifetime }) => lifetime < weak[0].lifetime * (1 + CONTENDING));
+  const most = many && !untried ? Math.min(count - (count >> 2), Math.max(contenders.length, count >> 1)) : count;
+  const menders = Math.min(weak.length, most);
+  const mender = new Mender(whole, windows, random, budget, menders < count);
+  if (index < menders) {
+    // Before anything is known of them, neighbours go to one job, which can join them.
+    const own = weak.filter((_, w) => (untried ? Math.floor((w * menders) / weak.length) : w % menders) === index);
+    mender.mend(own, many && untried ? POLISHED : Infinity);
+  } else if (!(many && untried)) {
+    const pair = (index - menders) >> 1;
+    const window = mender.toPatch(contenders[pair % contenders.length]);
+    const lap = Math.floor(pair / contenders.length);
+    if ((index - menders) % 2 === 0) mender.priceAround(window, SURROUNDINGS[lap % SURROUNDINGS.length], budget);
+    else mender.mend([(lap % 2 === 0 && window.turns <= POLISHED + 1 && mender.widen(window)) || window]);
+  }
   return { patches: trimmed([...mender.patches]), proof: mender.proof };
 }

@@ -16,10 +16,13 @@ const AIM = 0.6;
 const GAP_IN_TEMPERATURES = 16;
 /** With more sensors than this, a proof is made less often and less finely. */
 const LARGE = 3000;
+/** The sample that foretells such a proof keeps so many of the sensors that reach each point. */
 const SAMPLED_DEPTH = 50;
-const EARLY = 1;
+/** There, no warmer stage than this is worth a proof, and a proof shows this many temperatures less than was promised. */
 const FIRST_USEFUL = 7;
 const PROOF_BLUR = 0.3;
+/** A stage is the last if there is no time left for so many like it, since one that is cut short is lost. */
+const STAGES_AHEAD = 2;
 /** Rounding is a matter of luck, so it is repeated for this part of what its stage took. */
 const ROUNDING_PART = 0.15;
 const MOST_ROUNDINGS = 8;
@@ -95,7 +98,10 @@ function prove(
   clock: Clock,
 ): Proof | undefined {
   const { geometry, floor, alpha } = subject;
-  const gap = gapOf(bounds);
+  const gap = gapOf({
+    ...bounds,
+    upper: Math.min(bounds.upper, Math.max(likely ?? Infinity, bounds.lower * (1 + error / 4))),
+  });
   const care = geometry.count > LARGE ? 1 : 3;
   const valuer = new Valuer(geometry, prices, Math.max(1e-6, Math.min(gap, error) / (40 * care)));
   const tolerance = Math.min(1e-2, Math.max(1e-7, Math.min(gap, 4 * error)) / (12 * care));
@@ -127,6 +133,8 @@ export interface Purpose {
   random?: () => number;
   /** If the subject is a part of a barrier, all of it. Only there do prices prove anything. */
   whole?: Standing;
+  /** Whether other jobs see to the bound. */
+  assisted?: boolean;
 }
 
 /** A costly proof has to promise this share of the gap, and more while there are stages to come. */
@@ -157,19 +165,26 @@ export function price(subject: Subject, bounds: Bounds, start: Pricing, purpose:
     const enough = Math.max(8, Math.round(Math.log2(GAP_IN_TEMPERATURES / gapOf({ lower, upper }))));
     // Once that is reached, each round goes on by one stage, and every other one is colder.
     const sharpest = enough + ((found.pricing.settled ?? 0) >> 1);
-    const before = clock.steps;
+    const [before, hadSeconds] = [clock.steps, clock.secondsLeft];
     const sharpness = nextSharpness(found.pricing.tuning, sharpest);
     const temperature = 2 ** -sharpness;
     const useful = !thrifty || sharpness >= FIRST_USEFUL || lower === 0;
-    const isRipe = (): boolean => !thrifty || (useful && alpha * temperature < EARLY * gapOf(hoped()));
+    const isRipe = (): boolean => !thrifty || (useful && alpha * temperature < gapOf(hoped()));
     const everyone = random !== undefined && isRipe();
-    const stage = tune(spans, scale, found.pricing.tuning, { sharpness, everyone }, clock);
+    const stage = tune(
+      spans,
+      scale,
+      found.pricing.tuning,
+      { sharpness, everyone, forOrders: random !== undefined },
+      clock,
+    );
     if (stage === null) break;
     const { tuning } = stage;
     const settled = sharpness < enough ? 0 : (found.pricing.settled ?? 0) + 1;
     const promise = geometry.variable ? t * (stage.share + 0.1 * temperature) ** alpha : undefined;
     found.pricing = { tuning, settled, promise };
-    more = (budget.left > 0 || !useful) && settled < 2;
+    const timely = !(clock.secondsLeft < STAGES_AHEAD * (hadSeconds - clock.secondsLeft));
+    more = (budget.left > 0 || !useful) && settled < 2 && timely;
     const rounding = new Budget(clock, ROUNDING_PART * (clock.steps - before));
     for (
       let tries = 0;
@@ -182,7 +197,8 @@ export function price(subject: Subject, bounds: Bounds, start: Pricing, purpose:
     const known = { lower: Math.max(whole.bounds.lower, bounds.lower), upper: whole.bounds.upper };
     const needed = between(known.upper, known.lower, more ? WORTH_PAUSING : WORTH_PROVING);
     const likely = promise && promise * (1 + (thrifty ? PROOF_BLUR * alpha * temperature : 0));
-    if (!thrifty || (likely === undefined ? isRipe() || !more : useful && likely < needed)) {
+    const pays = !thrifty || (likely === undefined ? isRipe() || !more : useful && likely < needed);
+    if (pays && !purpose.assisted) {
       const prices = movePrices(toPrices(geometry, scale, tuning), geometry, whole.subject.geometry);
       const hopes = { error: GAP_IN_TEMPERATURES * temperature, likely, needed };
       const proof = prove(whole.subject, known, prices, hopes, clock);

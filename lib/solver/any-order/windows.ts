@@ -108,17 +108,27 @@ export function trimmed<T extends Window>(windows: T[]): T[] {
 
 /**
  * Puts patches into the sequence, and returns the windows that it then has. Of patches that overlap, the widest goes
- * in, since windows are joined only where one of them was weak. If rounding spoils the whole, it stays as it was.
+ * in, unless narrower ones together do better. If rounding spoils the whole, it stays as it was.
  */
 export function splice(subject: Subject, bounds: Bounds, windows: Window[], patches: Patch[]): Window[] | undefined {
   if (patches.length === 0) return windows;
   const apart = (one: Window, other: Window): boolean => one.end <= other.first || other.end <= one.first;
+  const within = (one: Window, other: Window): boolean => one.first >= other.first && one.end <= other.end;
+  const lifetimeAt = (window: Window, wide: Window): number =>
+    Math.max(
+      window.lifetime,
+      ...patches
+        .filter((patch) => within(window, patch) && within(patch, wide) && !within(wide, patch))
+        .map(({ lifetime }) => lifetime),
+    );
+  const isOutdone = (wide: Patch): boolean =>
+    windows.every((window) => apart(window, wide) || lifetimeAt(window, wide) > wide.lifetime);
   const sequence = (bounds.sequence as number[]).slice();
   const taken: Window[] = [];
   for (const { first, end } of patches.toSorted((one, other) => other.end - other.first - (one.end - one.first))) {
-    const rivals = patches.filter((patch) => patch.first === first && patch.end === end);
-    if (!taken.every((window) => apart(window, rivals[0]))) continue;
-    const { sequence: order, ...window } = bestOf(rivals);
+    const best = bestOf(patches.filter((patch) => patch.first === first && patch.end === end));
+    if (!taken.every((window) => apart(window, best)) || isOutdone(best)) continue;
+    const { sequence: order, ...window } = best;
     for (let k = first; k < end; k++) sequence[k] = order[k - first];
     taken.push(window);
   }

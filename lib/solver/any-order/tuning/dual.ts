@@ -6,8 +6,6 @@ import { Integral, type Mesh } from './mesh.js';
 
 /** A column this many temperatures below its sensor's best has no weight to speak of. */
 const CUTOFF = 9;
-/** The weight of the term that keeps every price above 0, in temperatures. */
-const BARRIER = 0.5;
 /** For the preconditioner: the least wavering that it assumes, and how far a steep slope shortens a step. */
 const LEAST_WAVERING = 0.02;
 const DAMPING = 0.3;
@@ -58,6 +56,8 @@ export class SoftDual {
     private readonly mesh: Mesh,
     private readonly columns: Columns,
     private readonly sharpness: number,
+    /** The weight of the term that keeps every price above 0, in temperatures. */
+    private readonly barrier: number,
     private readonly clock: Clock,
   ) {
     this.shares = new Float64Array(columns.count);
@@ -89,7 +89,7 @@ export class SoftDual {
     for (let k = 0; k < this.worths.length; k++) collected += this.choose(k);
     this.share /= lanes * length;
     const share = collected / (lanes * length);
-    const barrier = BARRIER / 2 ** this.sharpness;
+    const barrier = this.barrier / 2 ** this.sharpness;
     gradient.fill(0);
     for (let k = w.length - 2, cover = 0; k >= 0; k--) {
       cover += ends[3 * k + 3];
@@ -180,7 +180,8 @@ export class SoftDual {
     const pivots = new Float64Array(count);
     for (let k = 0; k < count; k++) {
       // A knot between two free cells stands for no length, and has no slope either.
-      const mass = (BARRIER * (weights[k] || size)) / (p * length) + DAMPING * Math.abs(this.slopes[k]) + unit * far[k];
+      const mass =
+        (this.barrier * (weights[k] || size)) / (p * length) + DAMPING * Math.abs(this.slopes[k]) + unit * far[k];
       own[k] = mass + unit * (narrow[k] + 2 * LEAST_WAVERING * w[k] * weights[k]);
       links[k] =
         widths[k] > 0 ? unit * (Math.max(0, flow[k]) + LEAST_WAVERING * Math.min(w[k], w[k + 1]) * widths[k]) : 0;

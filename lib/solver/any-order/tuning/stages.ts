@@ -20,6 +20,11 @@ const ITERATIONS = 32;
 const ENOUGH = 0.001;
 /** A cell is halved if the prices bend in it by this many temperatures. */
 const BEND = 2;
+/** The weight that keeps a price on stretches with cover to spare. It makes for better orders and a looser bound. */
+const BARRIER = 0.5;
+/** The same two for prices that serve only a proof. */
+const PROOF_BEND = 8;
+const PROOF_BARRIER = 0.05;
 /** About how many places a stage may look at, and how many of them it may keep as columns. */
 const PLACES = 1e6;
 const COLUMNS = 300_000;
@@ -28,9 +33,9 @@ const COLUMNS_EACH = 6;
 const FEWEST_COLUMNS = 10_000;
 const FIRST_COLUMNS = 5;
 const MORE_COLUMNS = 1.55;
+/** A warm stage works on a sample of the sensors: at least so many, and so many for each knot. */
 const FEWEST_STAND_INS = 2000;
 const KNOT_STAND_INS = 8;
-const GROUP_DEPTH = 1;
 /** A proof leaves out prices that add up to this share of a temperature on one sensor's reach. */
 const NEGLIGIBLE = 0.2;
 
@@ -79,8 +84,8 @@ export const crowdOf = ({ count, lanes, length }: Geometry, { reach }: Scale): n
 const firstWidth = ({ length, lanes }: Geometry, { size, reach }: Scale): number =>
   Math.min(length / lanes / 16, Math.max(size / 2, reach / 5));
 
-/** Halves the cells where the curve of prices bends more than this temperature can hide, as far as it is affordable. */
-function refine(geometry: Geometry, scale: Scale, mesh: Mesh, logs: Float64Array, sharpness: number, used: number) {
+/** Halves the cells where the curve of prices bends by more than is `hidden`, as far as it is affordable. */
+function refine(geometry: Geometry, scale: Scale, mesh: Mesh, logs: Float64Array, hidden: number, used: number) {
   const { count } = geometry;
   const { widths } = mesh;
   const w = pricesOf(mesh, logs);
@@ -91,7 +96,7 @@ function refine(geometry: Geometry, scale: Scale, mesh: Mesh, logs: Float64Array
     if (width < 2 * finest) return 0;
     const own = rise(k, width);
     const bend = Math.max(Math.abs(own - rise(k - 1, width)) || 0, Math.abs(own - rise(k + 1, width)) || 0);
-    return Math.min(4, Math.max(w[k], w[k + 1])) * (bend + own * own) * 2 ** sharpness;
+    return Math.min(4, Math.max(w[k], w[k + 1])) * (bend + own * own);
   });
   const affordable = Math.min(
     used < count / 2 ? used / KNOT_STAND_INS : 2000 + 2 * count,
@@ -99,7 +104,7 @@ function refine(geometry: Geometry, scale: Scale, mesh: Mesh, logs: Float64Array
   );
   const room = Math.ceil((affordable - widths.length) / 2);
   const marked = new Uint8Array(widths.length);
-  for (const k of ascending(errors).reverse().subarray(0, Math.max(0, room))) marked[k] = Number(errors[k] > BEND);
+  for (const k of ascending(errors).reverse().subarray(0, Math.max(0, room))) marked[k] = Number(errors[k] > hidden);
   return mesh.split(logs, marked);
 }
 
@@ -111,18 +116,19 @@ export function tune(
   spans: Spans,
   scale: Scale,
   last: Tuning | undefined,
-  { sharpness, everyone }: { sharpness: number; everyone: boolean },
+  { sharpness, everyone, forOrders }: { sharpness: number; everyone: boolean; forOrders: boolean },
   clock: Clock,
 ): (Spread & { tuning: Tuning; share: number }) | null {
   const { geometry } = spans;
   const { tracks, count } = geometry;
-  const spared = Math.min(count / FEWEST_STAND_INS, crowdOf(geometry, scale) / GROUP_DEPTH / 2 ** sharpness);
+  const spared = Math.min(count / FEWEST_STAND_INS, crowdOf(geometry, scale) / 2 ** sharpness);
   const sample = standIns(spans, everyone ? 1 : Math.max(1, Math.floor(spared)));
   const used = sample.sensors.length;
   clock.count((used < count ? 15 : 2) * count);
   let mesh = last ? meshOf(geometry, last) : Mesh.even(tracks, firstWidth(geometry, scale));
   let logs: Float64Array = last ? Float64Array.from(last.logs) : new Float64Array(mesh.knots.length);
-  if (last) ({ mesh, logs } = refine(geometry, scale, mesh, logs, sharpness, used));
+  const hidden = (forOrders ? BEND : PROOF_BEND) / 2 ** sharpness;
+  if (last) ({ mesh, logs } = refine(geometry, scale, mesh, logs, hidden, used));
   const watched = spans.watched.filter(({ from }) => from < tracks[tracks.length - 1].to);
   if (watched.length + mesh.watched.length > 0) ({ mesh, logs } = mesh.around(watched, scale.size / FINEST / 2, logs));
   if (mesh.widths.every((width) => width === 0)) return null;
@@ -131,7 +137,7 @@ export function tune(
   const most = Math.min(COLUMNS + COLUMNS_EACH * count, FEWEST_COLUMNS + each * used);
   const columns = columnsOf(spans, mesh, new Integral(mesh).set(pricesOf(mesh, logs)), { least, most, sample }, clock);
   if (columns === null) return null;
-  const dual = new SoftDual(spans, mesh, columns, sharpness, clock);
+  const dual = new SoftDual(spans, mesh, columns, sharpness, forOrders ? BARRIER : PROOF_BARRIER, clock);
   let iterations = 0;
   logs = minimize((point, slopes) => dual.evaluate(point, slopes), logs, {
     stride: 0.5,
