@@ -63,7 +63,8 @@ export function improve(
     buildOrders(subject, bounds, () => latestPrices(subject, bounds, tuning), share(0.7));
   if (going() && work.anneals) {
     const { lower } = bounds;
-    const part = (large || (work.whole && subject.geometry.variable) ? 0.15 : crowded ? 0.6 : 0.3) / 2 ** fruitless;
+    const pricesFirst = large || (work.whole && variable);
+    const part = (work.assisted ? 1 : pricesFirst ? 0.15 : crowded ? 0.6 : 0.3) / 2 ** fruitless;
     const behind = lower - (priced?.rounded.lower ?? lower);
     const starts =
       priced !== null && behind > 0 && behind < 2 * (bounds.upper - lower) ? [priced.rounded, bounds] : [bounds];

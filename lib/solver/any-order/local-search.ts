@@ -107,12 +107,14 @@ export function anneal(
 ): Uint32Array[] {
   const sweeper = new Sweeper(spans, start.slice(), random);
   const scale = lossScale(spans);
-  const allowance = budget.left;
+  const [allowance, seconds] = [budget.left, budget.clock.secondsLeft];
   const judged = Math.min(start.length, last + 1 + LONGEST_MOVE);
   let best = start;
   let farthest = sweeper.endBefore(judged);
   while (budget.spend(1 + start.length / 50)) {
-    const heat = Math.max(0, budget.left / allowance - 0.1) / 0.9;
+    // An order that the deadline catches hot is lost, so the second half of the time cools it too.
+    const left = Math.min(budget.left / allowance, seconds < Infinity ? (2 * budget.clock.secondsLeft) / seconds : 1);
+    const heat = Math.max(0, left - 0.1) / 0.9;
     const temperature = heat === 0 ? 0 : scale * COLD * (HOT / COLD) ** heat;
     for (let k = first; k < last && !budget.clock.expired; k++) {
       budget.spend(sweeper.visit(k, temperature));

@@ -34,7 +34,12 @@ const LOOSE = 2.5;
 const MANY_JOBS = 4;
 const CONTENDING = 0.004;
 /** The assistants' surroundings in turn, as multiples of the window. */
-const SURROUNDINGS = [AROUND, 1.4, 1, 3];
+const SURROUNDINGS = [AROUND, 1.4, 2.6, 1.7];
+/** They get this much more to spend, since a mender's last turn runs over. */
+const OVERTIME = 1.6;
+
+/** An assistant that only anneals does so this many times, since the weakest part moves. */
+const ANNEALS = 2;
 
 const least = <T>(items: T[], key: (item: T) => number): T =>
   items.reduce((best, item) => (key(item) < key(best) ? item : best));
@@ -126,6 +131,14 @@ class Mender {
       if (own.lower < goal) offer(part, own, identity(part.geometry.count));
       if (!part.geometry.variable) tryGreedy(part, own, 1e-4, clock, {});
     });
+  }
+
+  /** Spends the whole budget on annealing a window's quick order. */
+  anneal(patch: Patch, budget: Budget): void {
+    const { upper } = this.whole.bounds;
+    if (patch.turns === QUICK) this.quickly(patch, upper);
+    for (let left = ANNEALS; left > 0; left--)
+      this.reorder(patch, upper, (part, own) => searchLocally(part, own, this.random, budget.part(1 / left)));
   }
 
   /** A way that reaches the goal may be used again. */
@@ -259,7 +272,7 @@ export function mendWindows(
   const untried = weak.every(({ turns }) => turns === QUICK);
   const many = count >= MANY_JOBS;
   const contenders = weak.filter(({ lifetime }) => lifetime < weak[0].lifetime * (1 + CONTENDING));
-  const most = many && !untried ? Math.min(count - (count >> 2), Math.max(contenders.length, count >> 1)) : count;
+  const most = many && !untried ? Math.min(count - (count >> 2), Math.max(contenders.length, count >> 2)) : count;
   const menders = Math.min(weak.length, most);
   const mender = new Mender(whole, windows, random, budget, menders < count);
   if (index < menders) {
@@ -270,8 +283,13 @@ export function mendWindows(
     const pair = (index - menders) >> 1;
     const window = mender.toPatch(contenders[pair % contenders.length]);
     const lap = Math.floor(pair / contenders.length);
-    if ((index - menders) % 2 === 0) mender.priceAround(window, SURROUNDINGS[lap % SURROUNDINGS.length], budget);
-    else mender.mend([(lap % 2 === 0 && window.turns <= POLISHED + 1 && mender.widen(window)) || window]);
+    if ((index - menders) % 2 === 0)
+      mender.priceAround(window, SURROUNDINGS[lap % SURROUNDINGS.length], budget.part(OVERTIME));
+    else {
+      const own = (lap % 4 < 2 && window.turns <= POLISHED + 1 && mender.widen(window)) || window;
+      if (lap % 2 === 0) mender.anneal(own, budget.part(OVERTIME));
+      else mender.mend([own]);
+    }
   }
   return { patches: trimmed([...mender.patches]), proof: mender.proof };
 }

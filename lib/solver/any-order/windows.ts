@@ -107,8 +107,9 @@ export function trimmed<T extends Window>(windows: T[]): T[] {
 }
 
 /**
- * Puts patches into the sequence, and returns the windows that it then has. Of patches that overlap, the widest goes
- * in, unless narrower ones together do better. If rounding spoils the whole, it stays as it was.
+ * Puts patches into the sequence, and returns the windows that it then has. Of patches that overlap, those with the
+ * weakest window come first, and of those the widest, unless narrower ones together do better. If rounding spoils the
+ * whole, it stays as it was.
  */
 export function splice(subject: Subject, bounds: Bounds, windows: Window[], patches: Patch[]): Window[] | undefined {
   if (patches.length === 0) return windows;
@@ -125,7 +126,10 @@ export function splice(subject: Subject, bounds: Bounds, windows: Window[], patc
     windows.every((window) => apart(window, wide) || lifetimeAt(window, wide) > wide.lifetime);
   const sequence = (bounds.sequence as number[]).slice();
   const taken: Window[] = [];
-  for (const { first, end } of patches.toSorted((one, other) => other.end - other.first - (one.end - one.first))) {
+  const need = (patch: Patch): number =>
+    Math.min(...windows.filter((window) => within(window, patch)).map(({ lifetime }) => lifetime));
+  const ranked = patches.map((patch) => ({ ...patch, need: need(patch), size: patch.end - patch.first }));
+  for (const { first, end } of ranked.sort((one, other) => one.need - other.need || other.size - one.size)) {
     const best = bestOf(patches.filter((patch) => patch.first === first && patch.end === end));
     if (!taken.every((window) => apart(window, best)) || isOutdone(best)) continue;
     const { sequence: order, ...window } = best;

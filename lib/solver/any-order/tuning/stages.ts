@@ -15,16 +15,14 @@ const LAST_SHARPNESS = 16;
 const COLUMN_MARGIN = 15;
 /** A cell is no narrower than a sensor's size over this. */
 const FINEST = 24;
-/** A stage ends after so many steps, or when the next would gain only this share of a temperature. */
+/** A stage ends after so many steps at the latest. */
 const ITERATIONS = 32;
-const ENOUGH = 0.001;
-/** A cell is halved if the prices bend in it by this many temperatures. */
-const BEND = 2;
-/** The weight that keeps a price on stretches with cover to spare. It makes for better orders and a looser bound. */
-const BARRIER = 0.5;
-/** The same two for prices that serve only a proof. */
-const PROOF_BEND = 8;
-const PROOF_BARRIER = 0.05;
+/**
+ * All in temperatures: the gain of a step that is too small to take, the bend in the prices at which a cell is halved,
+ * and the weight that keeps a price on stretches with cover to spare. Good orders need more care than a proof does.
+ */
+const FOR_ORDERS = { enough: 0.001, bend: 2, barrier: 0.5 };
+const FOR_PROOF = { enough: 0.006, bend: 8, barrier: 0.05 };
 /** About how many places a stage may look at, and how many of them it may keep as columns. */
 const PLACES = 1e6;
 const COLUMNS = 300_000;
@@ -121,13 +119,14 @@ export function tune(
 ): (Spread & { tuning: Tuning; share: number }) | null {
   const { geometry } = spans;
   const { tracks, count } = geometry;
+  const { enough, bend, barrier } = forOrders ? FOR_ORDERS : FOR_PROOF;
   const spared = Math.min(count / FEWEST_STAND_INS, crowdOf(geometry, scale) / 2 ** sharpness);
   const sample = standIns(spans, everyone ? 1 : Math.max(1, Math.floor(spared)));
   const used = sample.sensors.length;
   clock.count((used < count ? 15 : 2) * count);
   let mesh = last ? meshOf(geometry, last) : Mesh.even(tracks, firstWidth(geometry, scale));
   let logs: Float64Array = last ? Float64Array.from(last.logs) : new Float64Array(mesh.knots.length);
-  const hidden = (forOrders ? BEND : PROOF_BEND) / 2 ** sharpness;
+  const hidden = bend / 2 ** sharpness;
   if (last) ({ mesh, logs } = refine(geometry, scale, mesh, logs, hidden, used));
   const watched = spans.watched.filter(({ from }) => from < tracks[tracks.length - 1].to);
   if (watched.length + mesh.watched.length > 0) ({ mesh, logs } = mesh.around(watched, scale.size / FINEST / 2, logs));
@@ -137,11 +136,11 @@ export function tune(
   const most = Math.min(COLUMNS + COLUMNS_EACH * count, FEWEST_COLUMNS + each * used);
   const columns = columnsOf(spans, mesh, new Integral(mesh).set(pricesOf(mesh, logs)), { least, most, sample }, clock);
   if (columns === null) return null;
-  const dual = new SoftDual(spans, mesh, columns, sharpness, forOrders ? BARRIER : PROOF_BARRIER, clock);
+  const dual = new SoftDual(spans, mesh, columns, sharpness, barrier, clock);
   let iterations = 0;
   logs = minimize((point, slopes) => dual.evaluate(point, slopes), logs, {
     stride: 0.5,
-    enough: ENOUGH / 2 ** sharpness,
+    enough: enough / 2 ** sharpness,
     preconditioner: () => dual.preconditioner(scale.size),
     proceed: () => iterations++ < ITERATIONS && !clock.expired,
   });
