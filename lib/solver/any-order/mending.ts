@@ -1,12 +1,13 @@
 // One job's work on windows. It always turns to the weakest, and tries a costlier way each time that it returns.
 import { between } from '../accuracy.js';
 import { Budget } from '../budget.js';
-import type { Geometry } from '../geometry/geometry.js';
+import type { Geometry, Stretch } from '../geometry/geometry.js';
 import { type Bounds, isClosed } from '../narrow.js';
 import { identity } from '../sorting.js';
 import { improve } from './improve.js';
 import { searchLocally } from './local-search.js';
 import { tryFlows } from './opening.js';
+import { attempt, REFUTING } from './order-search.js';
 import { blurOf, type Pricing, type Proof, price, type Standing } from './pricing.js';
 import { completed, laidOut, offer, type Subject, tryGreedy } from './sequences.js';
 import { type Patch, trimmed, type Window } from './windows.js';
@@ -160,14 +161,15 @@ class Mender {
       const budget = new Budget(clock, POLISH_STEPS * sequence.length);
       if (variable) this.reorder(patch, goal, (part, own) => searchLocally(part, own, random, budget));
     } else {
-      let spent = false;
+      let [spent, refuted] = [false, Infinity];
       this.reorder(patch, goal, (part, own) => {
         const work = { steps, prices: variable || turns > POLISHED + 3, anneals: true, firstProbe: 0, whole, assisted };
         const { proof, ...progress } = improve(part, own, work, patch, random, clock);
         Object.assign(patch, progress);
         this.proof = proof ?? this.proof;
-        spent = own.upper < Math.min(goal, whole.bounds.upper) && isClosed(part, own);
+        if (own.upper < Math.min(goal, whole.bounds.upper)) [spent, refuted] = [isClosed(part, own), own.upper];
       });
+      if (refuted < Infinity) this.refuteAround(patch, refuted, new Budget(clock, steps));
       // Its own sensors cannot get this window further, so it takes in its neighbours'.
       if (spent && this.widen(patch)) return;
     }
@@ -225,21 +227,34 @@ class Mender {
     return joined;
   }
 
-  /**
-   * Prices a stretch round a window with every sensor that reaches it. Such prices fall off towards its ends, so they
-   * prove as much for the fleet as they promise.
-   */
+  /** A stretch round a window, and every sensor that reaches it. What they cannot do, the fleet cannot. */
+  private surroundings(window: Window, times: number): Stretch & { sensors: Uint32Array } {
+    const { geometry } = this;
+    const margin = ((window.to - window.from) * (times - 1)) / 2;
+    const [from, to] = [Math.max(0, window.from - margin), Math.min(geometry.length, window.to + margin)];
+    const { left, right } = geometry.spans(this.whole.bounds.lower);
+    this.budget.spend((geometry.folded ? 150 : 5) * geometry.count);
+    return { from, to, sensors: identity(geometry.count).filter((i) => right[i] > from && left[i] < to) };
+  }
+
+  /** Puts a lifetime that is out of reach for a window's own sensors to all that could help them. */
+  private refuteAround(patch: Patch, t: number, budget: Budget): void {
+    const { geometry } = this;
+    const { bounds } = this.whole;
+    if (geometry.lanes > 1 || t <= bounds.lower) return;
+    const { sensors, ...stretch } = this.surroundings(patch, 1);
+    const numbers = new Map(Array.from(sensors, (i, j) => [i, j]));
+    const sequence = patch.sequence.flatMap((i) => numbers.get(i) ?? []);
+    const result = attempt(geometry.part(stretch, sensors).spans(t), { sequence, refuting: REFUTING }, budget);
+    if (result.answer === 'no' && geometry.spans(t).proves(stretch)) bounds.upper = Math.min(bounds.upper, t);
+  }
+
+  /** Such prices fall off towards the ends of the surroundings, so they prove as much for the fleet as they promise. */
   priceAround(window: Window, times: number, budget: Budget): void {
     const { whole, geometry } = this;
-    const margin = ((window.to - window.from) * (times - 1)) / 2;
-    const stretch = { from: Math.max(0, window.from - margin), to: Math.min(geometry.length, window.to + margin) };
-    let { subject } = whole;
-    if (geometry.lanes === 1 && stretch.to - stretch.from < geometry.length) {
-      const { left, right } = geometry.spans(whole.bounds.lower);
-      budget.spend((geometry.folded ? 150 : 5) * geometry.count);
-      const reaching = identity(geometry.count).filter((i) => right[i] > stretch.from && left[i] < stretch.to);
-      subject = partOf(subject, geometry.part(stretch, reaching));
-    }
+    const { sensors, ...stretch } = this.surroundings(window, times);
+    const isPart = geometry.lanes === 1 && stretch.to - stretch.from < geometry.length;
+    const subject = isPart ? partOf(whole.subject, geometry.part(stretch, sensors)) : whole.subject;
     const start: Pricing = (times === AROUND && window.around) || {};
     const { pricing, proof } = price(
       subject,

@@ -27,7 +27,7 @@ const SMALL_WIDTHS = [32, 1024, MAX_WIDTH];
 /** How far down the guide a sensor is looked for when the next ones cannot reach back. */
 const LOOKAHEAD = 64;
 /** Work goes to a proof rather than a cover this many times over, at the top of the bracket. */
-const REFUTING = 40;
+export const REFUTING = 40;
 
 /** One lifetime under attack from both sides: a cover that is mended where it stalls, and proofs around the stall. */
 class OrderSearch {

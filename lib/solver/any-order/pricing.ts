@@ -21,7 +21,7 @@ const SAMPLED_DEPTH = 50;
 /** There, no warmer stage than this is worth a proof, and a proof shows this many temperatures less than was promised. */
 const FIRST_USEFUL = 7;
 const PROOF_BLUR = 0.3;
-/** A stage is the last if there is no time left for so many like it, since one that is cut short is lost. */
+/** A stage is the last if there is no time left for a proof and so many like it, since one that is cut short is lost. */
 const STAGES_AHEAD = 2;
 /** Rounding is a matter of luck, so it is repeated for this part of what its stage took. */
 const ROUNDING_PART = 0.15;
@@ -103,14 +103,21 @@ function prove(
     upper: Math.min(bounds.upper, Math.max(likely ?? Infinity, bounds.lower * (1 + error / 4))),
   });
   const care = geometry.count > LARGE ? 1 : 3;
-  const valuer = new Valuer(geometry, prices, Math.max(1e-6, Math.min(gap, error) / (40 * care)));
-  const tolerance = Math.min(1e-2, Math.max(1e-7, Math.min(gap, 4 * error)) / (12 * care));
+  const valuer = new Valuer(
+    geometry,
+    prices,
+    Math.max(1e-6, Math.min(gap, error) / (geometry.count > LARGE ? 20 : 120)),
+  );
+  let tolerance = Math.min(1e-2, Math.max(1e-7, Math.min(gap, 4 * error)) / (12 * care));
   let first = likely;
   // Where very many sensors reach each point, a proof is dear, and a sample tells well what it would show.
-  if (first !== undefined && geometry.count > LARGE) {
+  if (first !== undefined && geometry.count > LARGE && prices.to - prices.from > geometry.length / 2) {
     const spans = geometry.spans(first);
     const group = Math.min(16, Math.floor(crowdOf(geometry, scaleOf(spans)) / SAMPLED_DEPTH));
-    if (group > 2) first *= valuer.estimate(spans, standIns(spans, group), clock) ** alpha * (1 + tolerance / 2);
+    if (group > 2) {
+      tolerance *= 3;
+      first *= valuer.estimate(spans, standIns(spans, group), clock) ** alpha * (1 + tolerance / 2);
+    }
     if (first > needed) return undefined;
   }
   const lifetime = valuer.bound(Math.max(bounds.lower, floor), bounds.upper, alpha, tolerance, clock, first);
@@ -157,6 +164,7 @@ export function price(subject: Subject, bounds: Bounds, start: Pricing, purpose:
     const promise = thrifty ? (found.pricing.promise ?? upper) : upper;
     return { lower, upper: Math.min(upper, Math.max(promise, between(lower, upper, 0.02))) };
   };
+  let provingSeconds = 0;
   for (let stages = 0, more = true; more && !clock.expired && !isClosed(subject, bounds); stages++) {
     const { lower, upper } = hoped();
     const t = lower > 0 ? between(lower, upper, AIM) : between(floor, upper, stages % 2 ? 0 : 0.97);
@@ -168,7 +176,7 @@ export function price(subject: Subject, bounds: Bounds, start: Pricing, purpose:
     const [before, hadSeconds] = [clock.steps, clock.secondsLeft];
     const sharpness = nextSharpness(found.pricing.tuning, sharpest);
     const temperature = 2 ** -sharpness;
-    const useful = !thrifty || sharpness >= FIRST_USEFUL || lower === 0;
+    const useful = !thrifty || sharpness >= FIRST_USEFUL + Number(subject === whole.subject) || lower === 0;
     const isRipe = (): boolean => !thrifty || (useful && alpha * temperature < gapOf(hoped()));
     const everyone = random !== undefined && isRipe();
     const stage = tune(
@@ -183,7 +191,7 @@ export function price(subject: Subject, bounds: Bounds, start: Pricing, purpose:
     const settled = sharpness < enough ? 0 : (found.pricing.settled ?? 0) + 1;
     const promise = geometry.variable ? t * (stage.share + 0.1 * temperature) ** alpha : undefined;
     found.pricing = { tuning, settled, promise };
-    const timely = !(clock.secondsLeft < STAGES_AHEAD * (hadSeconds - clock.secondsLeft));
+    const timely = !(clock.secondsLeft < STAGES_AHEAD * (hadSeconds - clock.secondsLeft) + 2 * provingSeconds);
     more = (budget.left > 0 || !useful) && settled < 2 && timely;
     const rounding = new Budget(clock, ROUNDING_PART * (clock.steps - before));
     for (
@@ -201,7 +209,9 @@ export function price(subject: Subject, bounds: Bounds, start: Pricing, purpose:
     if (pays && !purpose.assisted) {
       const prices = movePrices(toPrices(geometry, scale, tuning), geometry, whole.subject.geometry);
       const hopes = { error: GAP_IN_TEMPERATURES * temperature, likely, needed };
+      const began = clock.seconds;
       const proof = prove(whole.subject, known, prices, hopes, clock);
+      provingSeconds = Math.max(provingSeconds, clock.seconds - began);
       found.proof = proof ?? found.proof;
       whole.bounds.upper = Math.max(whole.bounds.lower, Math.min(whole.bounds.upper, proof?.lifetime ?? Infinity));
       bounds.upper = Math.max(bounds.lower, Math.min(bounds.upper, whole.bounds.upper));

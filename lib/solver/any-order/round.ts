@@ -1,5 +1,6 @@
 // The rounds of a hard instance, each with more to spend than the last: one job's part, and the merge of them all.
 import { seededRandom } from '../../model/random.js';
+import { between } from '../accuracy.js';
 import type { Bracket, Effort, Turn } from '../bracket.js';
 import { Budget, Clock, STEPS_PER_SECOND } from '../budget.js';
 import { FEW_SENSORS } from '../method.js';
@@ -92,7 +93,9 @@ export function advance(task: Task, bracket: Bracket, turn: Turn): Bracket {
     splice(task, bounds, windows, patches);
     const spliced = bounds.lower;
     probe(geometry.variable ? 0.25 : 1.5);
-    const witness = bounds.lower > spliced ? bounds : { lower, upper: bounds.upper };
+    // A new sequence has to be cut afresh, and all that is known of the windows is lost.
+    const gains = bounds.lower > (geometry.variable && !clock.expired ? between(spliced, bounds.upper, 0.2) : spliced);
+    const witness = gains ? bounds : { lower, upper: bounds.upper };
     return finding(witness, {}, clock, { patches, ...certified(proof) });
   }
   const few = geometry.variable || geometry.folded ? FEW_SENSORS : SURELY_EXACT;

@@ -102,7 +102,8 @@ function bestOf(rivals: Patch[]): Patch {
 
 /** Only the weakest keep their prices, which take much space. */
 export function trimmed<T extends Window>(windows: T[]): T[] {
-  const kept = new Set(windows.toSorted((one, other) => one.lifetime - other.lifetime).slice(0, KEPT));
+  const priced = windows.filter(({ pricing, around }) => pricing ?? around);
+  const kept = new Set(priced.sort((one, other) => one.lifetime - other.lifetime).slice(0, KEPT));
   return windows.map((window) => (kept.has(window) ? window : { ...window, pricing: undefined, around: undefined }));
 }
 
