@@ -3,7 +3,7 @@ import { Budget, type Clock } from '../budget.js';
 import { depthOf } from '../geometry/geometry.js';
 import { type Bounds, isClosed } from '../narrow.js';
 import { buildOrders } from './beam.js';
-import { searchLocally } from './local-search.js';
+import { fitSections, hasSections, searchLocally } from './local-search.js';
 import { probeLifetimes } from './order-search.js';
 import { latestPrices, type Pricing, type Proof, type Purpose, price } from './pricing.js';
 import { recut } from './rings.js';
@@ -59,15 +59,17 @@ export function improve(
   pricing = priced?.pricing ?? pricing;
   const { variable, lanes } = subject.geometry;
   const tuning = pricing?.tuning;
-  if (going() && tuning && variable && lanes === 1 && bounds.lower > 0 && !large)
+  if (going() && tuning && variable && lanes === 1 && bounds.lower > 0 && !crowded)
     buildOrders(subject, bounds, () => latestPrices(subject, bounds, tuning), share(0.7));
   if (going() && work.anneals) {
     const { lower } = bounds;
     const pricesFirst = large || (work.whole && variable);
     const part = (work.assisted ? 1 : pricesFirst ? 0.15 : crowded ? 0.6 : 0.3) / 2 ** fruitless;
     const behind = lower - (priced?.rounded.lower ?? lower);
-    const starts =
-      priced !== null && behind > 0 && behind < 2 * (bounds.upper - lower) ? [priced.rounded, bounds] : [bounds];
+    const sectioned = priced?.draft !== undefined && hasSections(subject, bounds);
+    const rivals = !sectioned && priced !== null && behind > 0 && behind < 2 * (bounds.upper - lower);
+    const starts = rivals ? [priced.rounded, bounds] : [bounds];
+    if (sectioned) fitSections(subject, bounds, priced.draft ?? null, random, share(part));
     for (const own of starts) {
       recut(subject, own, random, clock);
       searchLocally(subject, own, random, share(part / starts.length));

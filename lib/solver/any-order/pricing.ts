@@ -6,6 +6,7 @@ import { Valuer } from '../bounds/worth.js';
 import { Budget, type Clock } from '../budget.js';
 import type { Geometry, Layout } from '../geometry/geometry.js';
 import { type Bounds, isClosed } from '../narrow.js';
+import type { Draft } from './local-search.js';
 import { adopt, inLanes, laidOut, offerPlaces, type Subject } from './sequences.js';
 import { standIns } from './tuning/columns.js';
 import { roundToPlaces, type Spread } from './tuning/rounding.js';
@@ -41,6 +42,8 @@ export interface Priced {
   pricing: Pricing;
   /** The best deployment that came from the prices, which local search may yet make the best of all. */
   rounded: Bounds;
+  /** Where the last prices drew the sensors. */
+  draft?: Draft;
   /** The prices that last lowered the upper bound. */
   proof?: Proof;
 }
@@ -77,11 +80,13 @@ function offerSpread(
   t: number,
   random: () => number,
   clock: Clock,
-): void {
+): Draft {
   const { geometry } = subject;
   const layout = cheapestCuts(geometry, spread);
   const drawn = roundToPlaces(spread, geometry.count, random, clock).map((z) => geometry.onBarrier(z));
-  offerPlaces(subject, rounded, inLanes(laidOut(subject, { layout }), t, drawn), layout, clock);
+  const places = inLanes(laidOut(subject, { layout }), t, drawn);
+  offerPlaces(subject, rounded, places, layout, clock);
+  return { places, layout };
 }
 
 const gapOf = ({ lower, upper }: Bounds): number => (lower > 0 ? Math.min(1, upper / lower - 1) : 1);
@@ -147,6 +152,8 @@ export interface Purpose {
 /** A costly proof has to promise this share of the gap, and more while there are stages to come. */
 const WORTH_PROVING = 0.1;
 const WORTH_PAUSING = 0.55;
+/** Stages go on past the temperature that seemed low enough for as long as each gains this share. */
+const STILL_GAINING = 0.015;
 
 /**
  * Tunes the prices for one stage after another. A stage works a little below the upper bound, since just above the
@@ -199,10 +206,11 @@ export function price(subject: Subject, bounds: Bounds, start: Pricing, purpose:
       everyone && (isRipe() || !more) && tries < MOST_ROUNDINGS && (tries === 0 || rounding.left > 0);
       tries++
     )
-      offerSpread(subject, found.rounded, stage, t, random, clock);
+      found.draft = offerSpread(subject, found.rounded, stage, t, random, clock);
     adopt(bounds, found.rounded);
     if (isClosed(subject, bounds)) break;
     const known = { lower: Math.max(whole.bounds.lower, bounds.lower), upper: whole.bounds.upper };
+    const was = known.upper;
     const needed = between(known.upper, known.lower, more ? WORTH_PAUSING : WORTH_PROVING);
     const likely = promise && promise * (1 + (thrifty ? PROOF_BLUR * alpha * temperature : 0));
     const pays = !thrifty || (likely === undefined ? isRipe() || !more : useful && likely < needed);
@@ -217,7 +225,8 @@ export function price(subject: Subject, bounds: Bounds, start: Pricing, purpose:
       bounds.upper = Math.max(bounds.lower, Math.min(bounds.upper, whole.bounds.upper));
     }
     found.rounded.upper = bounds.upper;
-    more &&= budget.left > 0 || !useful;
+    const gained = whole.bounds.upper < between(was, known.lower, STILL_GAINING);
+    more = timely && (budget.left > 0 || !useful) && (settled < 2 || gained);
   }
   return found;
 }

@@ -156,7 +156,7 @@ export function completed(spans: Spans, sequence: number[]): number[] {
  * Offers an order as it is, and then as a list of preferences. An order that was tuned for one lifetime has sensors
  * at the very end of their reach. At a longer one they are better kept waiting than passed over.
  */
-export function offerOrder(subject: Subject, bounds: Bounds, order: Uint32Array, clock: Clock): void {
+export function offerOrder(subject: Subject, bounds: Bounds, order: number[], clock: Clock): void {
   const geometry = laidOut(subject, bounds);
   const places = geometry.folded ? placesOf(geometry.spans(bounds.lower), order) : undefined;
   offer(subject, bounds, order);

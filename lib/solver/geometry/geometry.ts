@@ -98,14 +98,16 @@ export interface Spans {
   readonly size: Float64Array;
   /** The stretches of the axis that need no more than the posts, from left to right. */
   readonly watched: readonly Stretch[];
-  /** Where the prefix may land after it has overshot a line's end or a post's watch, short of the end of the axis. */
-  readonly breaks: readonly number[];
+  /** The places within the axis at which one line or lane ends and the next begins. */
+  readonly joints: readonly number[];
   /** The end of the prefix [0, z] once the watched stretches are added. */
   skip(z: number): number;
   /** How much sensor i adds to the prefix [0, z], for z from its `left` (less rounding) up to its `turn`. */
   gain(i: number, z: number): number;
   /** The end of the prefix after sensor i joins [0, z] from its best position. It never falls as z grows. */
   extend(i: number, z: number): number;
+  /** The same as if there were no watched stretch to carry the prefix on, and no joint to stop it. */
+  overshoot(i: number, z: number): number;
   /** The share of its size that sensor i loses by standing one size's length from its best place; 1 if it is fixed. */
   loss(i: number): number;
   /** Sensors with the same key can trade places, so that only the one with the earliest deadline need be tried. */

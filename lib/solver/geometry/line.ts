@@ -13,7 +13,7 @@ export class LineSpans implements Spans {
   readonly fleet: Fleet;
   readonly watched: Stretch[] = [];
   readonly posts: Stretch[] = [];
-  readonly breaks: number[] = [];
+  readonly joints: number[] = [];
   readonly left: Float64Array;
   readonly right: Float64Array;
   readonly turn: Float64Array;
@@ -67,6 +67,10 @@ export class LineSpans implements Spans {
     if (z + this.gap < this.left[i]) return z;
     if (z < this.turn[i]) return z + this.gain(i, z);
     return Math.max(z, this.right[i]);
+  }
+
+  overshoot(i: number, z: number): number {
+    return this.extend(i, z);
   }
 
   loss(i: number): number {

@@ -110,10 +110,8 @@ export class SiteSpans implements Spans {
     return this.project(this.pieces.slice(0, this.geometry.tracks.length));
   }
 
-  get breaks(): number[] {
-    const { pieces, geometry } = this;
-    const arcs = geometry.count > geometry.sensors ? this.project(pieces) : this.watched;
-    return [...arcs, ...pieces].map(({ to }) => to).filter((end) => end < geometry.length);
+  get joints(): number[] {
+    return this.pieces.slice(1).map(({ from }) => from);
   }
 
   get left(): Float64Array {
@@ -202,16 +200,25 @@ export class SiteSpans implements Spans {
 
   /** It leaves the place of a sensor that moved in `reach`. */
   extend(i: number, z: number): number {
+    const piece = this.pieceOf(z);
+    const end = this.endOn(piece, i, z);
+    if (end === z) return z;
+    const whole = end >= piece.to - this.gap && piece.to < this.geometry.length;
+    return this.skip(whole ? piece.to : end);
+  }
+
+  overshoot(i: number, z: number): number {
+    return this.endOn(this.pieceOf(z), i, z);
+  }
+
+  private endOn(piece: Piece, i: number, z: number): number {
     const most = this.size[i] / 2;
     if (most === 0) return z;
-    const piece = this.pieceOf(z);
     const end =
       this.fleet.slot[i] < 0
         ? this.reach.select(i).attach(piece.line, z + piece.shift, Math.min(most, piece.widest)) - piece.shift
         : this.extendByArc(i, piece, z);
-    if (!(end > z + 8 * this.gap)) return z;
-    const whole = end >= piece.to - this.gap && piece.to < this.geometry.length;
-    return this.skip(whole ? piece.to : end);
+    return end > z + 8 * this.gap ? end : z;
   }
 
   private extendByArc(i: number, piece: Piece, z: number): number {
