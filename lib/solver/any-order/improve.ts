@@ -3,10 +3,10 @@ import { Budget, type Clock } from '../budget.js';
 import { depthOf } from '../geometry/geometry.js';
 import { type Bounds, isClosed } from '../narrow.js';
 import { buildOrders } from './beam.js';
-import { fitSections, hasSections, searchLocally } from './local-search.js';
 import { probeLifetimes } from './order-search.js';
 import { latestPrices, type Pricing, type Proof, type Purpose, price } from './pricing.js';
 import { recut } from './rings.js';
+import { fitSections, hasSections, polish } from './sections.js';
 import { adopt, type Subject } from './sequences.js';
 import { scaleOf } from './tuning/stages.js';
 
@@ -72,7 +72,7 @@ export function improve(
     if (sectioned) fitSections(subject, bounds, priced.draft ?? null, random, share(part));
     for (const own of starts) {
       recut(subject, own, random, clock);
-      searchLocally(subject, own, random, share(part / starts.length));
+      polish(subject, own, random, share(part / starts.length));
       adopt(bounds, own);
     }
     fruitless = bounds.lower - lower > 0.01 * (bounds.upper - lower) ? 0 : Math.min(4, fruitless + 1);

@@ -5,10 +5,10 @@ import type { Geometry, Stretch } from '../geometry/geometry.js';
 import { type Bounds, isClosed } from '../narrow.js';
 import { identity } from '../sorting.js';
 import { improve } from './improve.js';
-import { searchLocally } from './local-search.js';
 import { tryFlows } from './opening.js';
 import { attempt, REFUTING } from './order-search.js';
 import { blurOf, type Pricing, type Proof, price, type Standing } from './pricing.js';
+import { polish } from './sections.js';
 import { completed, laidOut, offer, type Subject, tryGreedy } from './sequences.js';
 import { type Patch, trimmed, type Window } from './windows.js';
 
@@ -139,7 +139,7 @@ class Mender {
     const { upper } = this.whole.bounds;
     if (patch.turns === QUICK) this.quickly(patch, upper);
     for (let left = ANNEALS; left > 0; left--)
-      this.reorder(patch, upper, (part, own) => searchLocally(part, own, this.random, budget.part(1 / left)));
+      this.reorder(patch, upper, (part, own) => polish(part, own, this.random, budget.part(1 / left)));
   }
 
   /** A way that reaches the goal may be used again. */
@@ -159,7 +159,7 @@ class Mender {
       }
     } else if (turns === POLISHED) {
       const budget = new Budget(clock, POLISH_STEPS * sequence.length);
-      if (variable) this.reorder(patch, goal, (part, own) => searchLocally(part, own, random, budget));
+      if (variable) this.reorder(patch, goal, (part, own) => polish(part, own, random, budget));
     } else {
       let [spent, refuted] = [false, Infinity];
       this.reorder(patch, goal, (part, own) => {

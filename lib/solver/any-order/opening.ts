@@ -7,12 +7,15 @@ import { type Bounds, type Decision, isClosed } from '../narrow.js';
 import { ascending, Heap } from '../sorting.js';
 import type { Task } from '../task.js';
 import { explore, extendSteps, inLanes, offer, type Subject, tryGreedy } from './sequences.js';
-import { windowSize } from './windows.js';
+import { FEWEST_FOR_WINDOWS, windowSize } from './windows.js';
 
 /** With more sensors than this, the quick methods ask for fewer digits. */
 const MANY = 10_000;
-/** A gap is given up once the sensors that might close it reach no more than the last fifth of the way back. */
+/** With variable radii, the preemptive bound is too weak to be worth its time from here on. */
+const MANY_VARIABLE = 3000;
+/** Each try to close a gap takes at least this share more sensors than the last, and the share doubles. */
 const FIRST_HASTE = 0.01;
+/** A gap is given up once the next sensor's reach falls short of it by this share of the way. */
 const HOPELESS = 0.97;
 
 /**
@@ -143,7 +146,8 @@ function boundPreemptively(subject: Subject, bounds: Bounds, clock: Clock): void
   if (!test(closing).covered) bounds.upper = closing;
   else if (!geometry.variable)
     bounds.upper = explore(subject, rest, { tolerance: geometry.count > MANY ? 1e-3 : 1e-6, clock }, test).upper;
-  else if (geometry.count < 3000) bounds.upper = explore(subject, rest, { tolerance: 1e-3, clock }, test).upper;
+  else if (geometry.count < MANY_VARIABLE)
+    bounds.upper = explore(subject, rest, { tolerance: 1e-3, clock }, test).upper;
 }
 
 /** The starting order is tried whatever the time limit. */
@@ -154,7 +158,7 @@ export function open(task: Task, bounds: Bounds, clock: Clock): void {
   spreadFromDepot(task, bounds);
   // Windows are best cut from the starting order, in which no sensor is carried far.
   if (windowSize(task, bounds) === null) tryFlows(task, bounds, 1e-3, clock);
-  if (!geometry.variable || geometry.count < 6000 || bounds.lower === 0)
+  if (!geometry.variable || geometry.count < FEWEST_FOR_WINDOWS || bounds.lower === 0)
     tryGreedy(task, bounds, geometry.variable || geometry.count > MANY ? 1e-2 : 1e-5, clock, {
       places: geometry.folded ? places : undefined,
     });

@@ -165,12 +165,8 @@ class OrderSearch {
       const spans = geometry.part(stretch, sensors).spans(t);
       if (preemptiveReach(spans) < spans.geometry.length) return stretch;
       const prices = this.prices && Prices.of(this.prices.cells(stretch, -stretch.from));
-      const beam = new Beam(new Pool(spans, valuationOf(spans, prices, clock)));
-      budget.spend(50 * extendSteps(geometry) * sensors.length);
-      // A narrow beam shows cheaply that most short stretches can be covered.
-      if (beam.run({ width: 16 }, budget).outcome === 'covered') continue;
-      const { outcome } = beam.run({ width: Infinity, exhaustive: true }, budget);
-      if (outcome !== 'covered') return outcome === 'exhausted' ? stretch : null;
+      const { answer } = searchWhole(new Pool(spans, valuationOf(spans, prices, clock)), budget);
+      if (answer !== 'yes') return answer === 'no' ? stretch : null;
     }
     return null;
   }
@@ -180,6 +176,20 @@ class OrderSearch {
 export function attempt(spans: Spans, { sequence = [], prices = null, refuting = 2 }: Hints, budget: Budget): Attempt {
   if (preemptiveReach(spans) < spans.geometry.length) return { answer: 'no', stretch: NOWHERE };
   return new OrderSearch(spans, sequence, prices, refuting, budget).decide();
+}
+
+/** A narrow beam over all of the axis, and then an exhaustive one. */
+function searchWhole(pool: Pool, budget: Budget): Attempt {
+  const { geometry } = pool.spans;
+  const beam = new Beam(pool);
+  budget.spend(50 * extendSteps(geometry) * geometry.count);
+  // The narrow one shows cheaply that most can be covered.
+  let run = beam.run({ width: 16 }, budget);
+  if (run.outcome === 'stuck') run = beam.run({ width: Infinity, exhaustive: true }, budget);
+  if (run.outcome === 'covered') return { answer: 'yes', sequence: run.path.map((j) => pool.sensors[j]) };
+  return run.outcome === 'exhausted'
+    ? { answer: 'no', stretch: { from: 0, to: geometry.length } }
+    : { answer: 'undecided' };
 }
 
 /** Decides t over all orders and layouts. A no is a proof that t is out of reach. */
@@ -215,7 +225,17 @@ export function decideOrders(
   if (result.answer === 'undecided' || (result.answer === 'no' && !result.unbound))
     result = attempt(spans, hints, budget);
   if (result.answer === 'yes') return { ...result, layout };
-  return result.answer === 'no' && spans.proves(result.stretch) ? result : { answer: 'undecided' };
+  if (result.answer === 'undecided' || spans.proves(result.stretch)) return result;
+  if (geometry.layout === null || geometry.lanes > 1) return { answer: 'undecided' };
+  // One cut was ruled out within the budget, so all may be.
+  const onCut = (cut: Spans): Attempt => {
+    const pool = new Pool(
+      cut,
+      valuationOf(cut, prices && movePrices(prices, subject.geometry, cut.geometry), budget.clock),
+    );
+    return searchWhole(pool, budget);
+  };
+  return searchCuts(subject.geometry, t, onCut, budget);
 }
 
 /** The part of a budget that goes to the lower bound while the gap is wide, if annealing has already seen to that. */

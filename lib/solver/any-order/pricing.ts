@@ -6,7 +6,7 @@ import { Valuer } from '../bounds/worth.js';
 import { Budget, type Clock } from '../budget.js';
 import type { Geometry, Layout } from '../geometry/geometry.js';
 import { type Bounds, isClosed } from '../narrow.js';
-import type { Draft } from './local-search.js';
+import type { Draft } from './sections.js';
 import { adopt, inLanes, laidOut, offerPlaces, type Subject } from './sequences.js';
 import { standIns } from './tuning/columns.js';
 import { roundToPlaces, type Spread } from './tuning/rounding.js';
