@@ -6,6 +6,8 @@ const STEPS_PER_LOOK = 200_000;
 export class Clock {
   steps = 0;
   expired = false;
+  /** As of the last look. */
+  secondsLeft: number;
   private nextLook = STEPS_PER_LOOK;
   private readonly start: number;
 
@@ -15,21 +17,20 @@ export class Clock {
     private readonly stop: () => boolean = () => false,
   ) {
     this.start = now();
+    this.secondsLeft = limitSeconds;
   }
 
   get seconds(): number {
     return (this.now() - this.start) / 1000;
   }
 
-  get secondsLeft(): number {
-    return this.limitSeconds - this.seconds;
-  }
-
   count(steps: number): void {
     this.steps += steps;
     if (this.steps < this.nextLook) return;
     this.nextLook = this.steps + STEPS_PER_LOOK;
-    this.expired ||= this.seconds >= this.limitSeconds || this.stop();
+    if (this.expired) return;
+    this.secondsLeft = this.limitSeconds - this.seconds;
+    this.expired = this.secondsLeft <= 0 || this.stop();
   }
 }
 

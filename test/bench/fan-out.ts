@@ -31,7 +31,7 @@ const ROUNDS = sized(
 export async function run() {
   const { project, ASSUMED } = await loadBundled('test/bench/pipeline/project.ts');
   const solve = (fields) => {
-    const sweep = { family: 'scatter', alpha: 2, radii: 'variable', seeds: [201], ...fields };
+    const sweep = { family: 'scatter', alpha: 2, radii: 'variable', seeds: [301], ...fields };
     return project(JSON.stringify({ sweep }), { concurrency: 100 });
   };
   await solve({ sensors: 6000, moveCost: 200, timeLimit: sized(2, 0.1) });

@@ -5,7 +5,12 @@ import { describe, expect, it } from 'vitest';
 import { toInstance } from '../../lib/model/instance.js';
 import { certificateFault } from '../../lib/model/proof/certificate.js';
 import { toEntry } from '../../lib/model/validate.js';
+import { tryFlows } from '../../lib/solver/any-order/opening.js';
+import { offer } from '../../lib/solver/any-order/sequences.js';
+import { Clock } from '../../lib/solver/budget.js';
 import { conclude, mergeRound, openBracket, probe } from '../../lib/solver/search.js';
+import { ascending } from '../../lib/solver/sorting.js';
+import { taskOf } from '../../lib/solver/task.js';
 import { threePartition, threePartitionTarget } from '../../lib/sweeps/reductions.js';
 import { FAMILY_NAMES, hardFleet, PLANTED } from '../bench/solver/fleets.js';
 import { THOROUGH } from '../thorough.js';
@@ -43,10 +48,37 @@ describe('within a certified 2%', () => {
     expect(certified({ ...instance, tolerance: 0.015 }).lifetime).toBeGreaterThan(401);
   });
 
+  it('a ring that posts break into sections', () => {
+    const options = { family: 'models', shape: 'ring', radii: 'variable', sensors: 200, range: 3300, seed: 5 };
+    const result = certified({ ...hardFleet({ ...options, posts: true, coverage: 2 }), tolerance: 0.019 });
+    expect(result.certificate.lifetime).toBeLessThan(1.02 * result.lifetime);
+  });
+
   it('a ring that is watched twice over', () => {
     expectClose(
       hardFleet({ family: 'scatter', shape: 'ring', radii: 'variable', sensors: 150, range: 3300, coverage: 2 }),
     );
+  });
+});
+
+describe('with movement so dear', () => {
+  const dear = (options) => hardFleet({ radii: 'variable', range: 300, ...options });
+
+  it('that the starting order covers nothing, a cover is still found', () => {
+    const instance = dear({ family: 'models', shape: 'meander', sensors: 200, seed: 104 });
+    expect(certified({ ...instance, tolerance: 0.01 }).lifetime).toBeGreaterThan(10.4);
+  });
+
+  it.runIf(THOROUGH)('that prices leave 3%, every cut of a ring of 50 is searched, wherever it begins', () => {
+    const instance = { ...dear({ family: 'uneven', shape: 'ring', sensors: 50, seed: 105 }), tolerance: 0.015 };
+    const turned = { ...instance, barrier: [...instance.barrier.slice(23), ...instance.barrier.slice(1, 24)] };
+    const results = [instance, turned].map((site) => certified({ ...site, timeLimit: 30 }));
+    expect(results.map(({ status }) => status)).toEqual(['optimal', 'optimal']);
+    const longest = Math.max(...results.map(({ lifetime }) => lifetime));
+    for (const { upperBound, certificate } of results) {
+      expect(upperBound).toBeGreaterThanOrEqual(longest);
+      expect(upperBound).toBeLessThan(0.99 * certificate.lifetime);
+    }
   });
 });
 
@@ -108,30 +140,60 @@ describe('the jobs of a round on a long barrier', () => {
       ),
     );
 
+  const afterRounds = (problem, counts) =>
+    counts.reduce(
+      (bracket, count) => mergeRound(problem, bracket, round(problem, bracket, count)),
+      openBracket(problem),
+    );
+  const gapOf = ({ lower, upper }) => upper / lower - 1;
+
+  function expectSoundInPart(problem, before, findings) {
+    const whole = mergeRound(problem, before, findings);
+    expect(gapOf(whole)).toBeLessThan(gapOf(before) / 4);
+    expect(certificateFault(problem, whole.certificate)).toBeNull();
+    expect(mergeRound(problem, before, [...findings, ...findings]).lower).toBe(whole.lower);
+    for (const lost of findings) {
+      const others = findings.filter((finding) => finding !== lost);
+      const part = mergeRound(problem, before, others);
+      expect(part.lower).toBeGreaterThanOrEqual(before.lower);
+      expect(part.upper).toBeGreaterThanOrEqual(whole.upper);
+      expect(conclude({ ...problem, certify: false }, part).status).toBe('feasible');
+    }
+  }
+
   it.each(THOROUGH ? ['line', 'ring'] : ['line'])(
     'work on different windows of a %s, and any of them may be lost or repeated',
     (shape) => {
       const { problem } = toEntry({ ...fleet(shape), certify: true });
-      const opened = openBracket(problem);
-      const before = mergeRound(problem, opened, round(problem, opened, 3));
+      const before = afterRounds(problem, [3]);
       const findings = round(problem, before, 3);
-      const firsts = findings.flatMap(({ patches = [] }) => patches.map(({ first }) => first));
-      expect(new Set(firsts).size).toBe(firsts.length);
-      expect(findings.filter(({ patches }) => patches?.length > 0).length).toBeGreaterThan(1);
-      const whole = mergeRound(problem, before, findings);
-      expect(whole.upper / whole.lower - 1).toBeLessThan((before.upper / before.lower - 1) / 4);
-      expect(certificateFault(problem, whole.certificate)).toBeNull();
-      expect(mergeRound(problem, before, [...findings, ...findings]).lower).toBe(whole.lower);
-      for (const lost of findings) {
-        const part = mergeRound(
-          problem,
-          before,
-          findings.filter((finding) => finding !== lost),
-        );
-        expect(part.lower).toBeGreaterThanOrEqual(before.lower);
-        expect(part.upper).toBeGreaterThanOrEqual(whole.upper);
-        expect(conclude({ ...problem, certify: false }, part).status).toBe('feasible');
-      }
+      const shares = findings.map(({ patches = [] }) => patches.map(({ first, end }) => `${first} ${end}`));
+      expect(shares.filter((share) => share.length > 0).length).toBeGreaterThan(1);
+      expect(new Set(shares.flat()).size).toBe(shares.flat().length);
+      expectSoundInPart(problem, before, findings);
     },
   );
+
+  it.runIf(THOROUGH)('leave the bound to some of them, if they are many, while the others mend', () => {
+    const scattered = hardFleet({ family: 'scatter', radii: 'variable', sensors: 7000, range: 6000 });
+    const { problem } = toEntry({ ...scattered, certify: true });
+    const before = afterRounds(problem, [4, 4]);
+    const findings = round(problem, before, 4);
+    const bounding = findings.filter(({ upper }) => upper < before.upper);
+    expect(bounding.length).toBeGreaterThan(0);
+    expect(bounding.length).toBeLessThan(3);
+    expectSoundInPart(problem, before, findings);
+    expect(gapOf(mergeRound(problem, before, findings))).toBeLessThan(0.003);
+  });
+});
+
+it('an order that follows the flow of cover comes within 2% of the bound, where the starting order does not', () => {
+  const instance = hardFleet({ family: 'scatter', radii: 'variable', sensors: 2000, range: 10_000 });
+  const task = taskOf(toEntry(instance).problem);
+  const { upperBound } = certified({ ...instance, tolerance: 0.005 });
+  const bounds = { lower: 0, upper: task.ceiling };
+  offer(task, bounds, ascending(task.geometry.homes));
+  expect(bounds.lower).toBeLessThan(upperBound / 1.02);
+  tryFlows(task, bounds, 1e-3, new Clock(Infinity));
+  expect(bounds.lower).toBeGreaterThan(upperBound / 1.02);
 });

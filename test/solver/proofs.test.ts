@@ -4,6 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { seededRandom } from '../../lib/model/random.js';
 import { toEntry } from '../../lib/model/validate.js';
 import { attempt } from '../../lib/solver/any-order/order-search.js';
+import { Pool, Prospects } from '../../lib/solver/any-order/pool.js';
 import { preemptiveReach } from '../../lib/solver/bounds/preemptive.js';
 import { Prices } from '../../lib/solver/bounds/prices.js';
 import { Valuer } from '../../lib/solver/bounds/worth.js';
@@ -11,7 +12,9 @@ import { Budget, Clock } from '../../lib/solver/budget.js';
 import { toFleet } from '../../lib/solver/geometry/fleet.js';
 import { LineGeometry } from '../../lib/solver/geometry/line.js';
 import { solveProblem } from '../../lib/solver/solve.js';
+import { taskOf } from '../../lib/solver/task.js';
 import { scatter } from '../../lib/sweeps/fleets.js';
+import { hardFleet } from '../bench/solver/fleets.js';
 import { THOROUGH } from '../thorough.js';
 import { randomInstance } from './instances.js';
 
@@ -104,5 +107,33 @@ describe("a sensor's worth", () => {
       expect(worth).toBeGreaterThanOrEqual(most);
       expect(worth).toBeLessThanOrEqual(most + (4 / 5000) * prices.steepest);
     }
+  });
+});
+
+describe("a sensor's prospects", () => {
+  it.each(['line', 'meander', 'ring'])('on a %s are never below what it collects from there on', (shape) => {
+    const random = seededRandom(3);
+    let fallen = 0;
+    for (let seed = 1; seed <= 4; seed++) {
+      const options = { family: 'uneven', radii: 'variable', sensors: 25, range: 300 * seed, posts: seed % 2 === 0 };
+      const { geometry } = taskOf(toEntry(hardFleet({ ...options, shape, seed })).problem);
+      const spans = geometry.spans(300);
+      const prices = randomPrices(random, 0, geometry.length).without(spans.watched);
+      const pool = new Pool(spans, { prices, worth: new Valuer(geometry, prices).worths(spans, endless()) });
+      const prospects = new Prospects(pool);
+      prospects.prepare(0, pool.count, Infinity);
+      for (let j = 0; j < pool.count; j++) {
+        let [most, worst] = [0, -Infinity];
+        for (let z = Math.min(pool.right[j], geometry.length); z > Math.max(0, pool.left[j]); z -= 2 * random()) {
+          most = Math.max(most, prices.before(spans.extend(pool.sensors[j], z)) - prices.before(z));
+          const position = z * prospects.cellsPerLength;
+          const prospect = prospects.of(j, Math.floor(position), position % 1);
+          worst = Math.max(worst, most - prospect);
+          if (prospect < pool.worth[j] / 2) fallen++;
+        }
+        expect(worst).toBeLessThanOrEqual(0);
+      }
+    }
+    expect(fallen).toBeGreaterThan(1000);
   });
 });

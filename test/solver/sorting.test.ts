@@ -8,7 +8,7 @@ const SPREADS = {
   'all alike': () => 3,
   'of both infinities': (draw) => (draw < 0.5 ? -Infinity : Infinity),
   'as wide as doubles go': (draw) => (draw < 0.1 ? -Infinity : (2 * draw - 1) * Number.MAX_VALUE),
-  'as narrow as doubles go': (draw) => Math.round(40 * (draw - 0.5)) * Number.MIN_VALUE,
+  'as narrow as doubles go': (draw) => (Math.round(40 * draw) - 20) * Number.MIN_VALUE,
 };
 
 test.each(Object.keys(SPREADS))('keys that are %s are sorted as the built-in sort does, ties in order', (spread) => {

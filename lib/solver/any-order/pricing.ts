@@ -217,9 +217,9 @@ export function price(subject: Subject, bounds: Bounds, start: Pricing, purpose:
     if (pays && !purpose.assisted) {
       const prices = movePrices(toPrices(geometry, scale, tuning), geometry, whole.subject.geometry);
       const hopes = { error: GAP_IN_TEMPERATURES * temperature, likely, needed };
-      const began = clock.seconds;
+      const began = clock.secondsLeft;
       const proof = prove(whole.subject, known, prices, hopes, clock);
-      provingSeconds = Math.max(provingSeconds, clock.seconds - began);
+      provingSeconds = Math.max(provingSeconds, began - clock.secondsLeft || 0);
       found.proof = proof ?? found.proof;
       whole.bounds.upper = Math.max(whole.bounds.lower, Math.min(whole.bounds.upper, proof?.lifetime ?? Infinity));
       bounds.upper = Math.max(bounds.lower, Math.min(bounds.upper, whole.bounds.upper));
