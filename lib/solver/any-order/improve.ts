@@ -63,13 +63,13 @@ export function improve(
     buildOrders(subject, bounds, () => latestPrices(subject, bounds, tuning), share(0.7));
   if (going() && work.anneals) {
     const { lower } = bounds;
+    const sectioned = hasSections(subject, bounds);
     const pricesFirst = large || (work.whole && variable);
-    const part = (work.assisted ? 1 : pricesFirst ? 0.15 : crowded ? 0.6 : 0.3) / 2 ** fruitless;
+    const part = (work.assisted ? 1 : sectioned ? 0.6 : pricesFirst ? 0.15 : crowded ? 0.6 : 0.3) / 2 ** fruitless;
     const behind = lower - (priced?.rounded.lower ?? lower);
-    const sectioned = priced?.draft !== undefined && hasSections(subject, bounds);
     const rivals = !sectioned && priced !== null && behind > 0 && behind < 2 * (bounds.upper - lower);
     const starts = rivals ? [priced.rounded, bounds] : [bounds];
-    if (sectioned) fitSections(subject, bounds, priced.draft ?? null, random, share(part));
+    if (sectioned && priced?.draft) fitSections(subject, bounds, priced.draft, random, share(part));
     for (const own of starts) {
       recut(subject, own, random, clock);
       polish(subject, own, random, share(part / starts.length));

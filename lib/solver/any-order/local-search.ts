@@ -31,11 +31,11 @@ export class Sweeper {
     from: number,
     private readonly random: () => number,
   ) {
-    this.ends = new Float64Array(Math.min(spans.size.length, 2 * order.length + SPARE_PLACES) + 1).fill(from);
+    this.ends = new Float64Array(2 * order.length + SPARE_PLACES).fill(from);
   }
 
   get isFull(): boolean {
-    return this.order.length + 1 >= this.ends.length;
+    return this.order.length + 2 >= this.ends.length;
   }
 
   endBefore(k: number): number {

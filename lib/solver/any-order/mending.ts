@@ -241,7 +241,7 @@ class Mender {
   private refuteAround(patch: Patch, t: number, budget: Budget): void {
     const { geometry } = this;
     const { bounds } = this.whole;
-    if (geometry.lanes > 1 || t <= bounds.lower) return;
+    if (t <= bounds.lower) return;
     const { sensors, ...stretch } = this.surroundings(patch, 1);
     const numbers = new Map(Array.from(sensors, (i, j) => [i, j]));
     const sequence = patch.sequence.flatMap((i) => numbers.get(i) ?? []);
@@ -253,7 +253,7 @@ class Mender {
   priceAround(window: Window, times: number, budget: Budget): void {
     const { whole, geometry } = this;
     const { sensors, ...stretch } = this.surroundings(window, times);
-    const isPart = geometry.lanes === 1 && stretch.to - stretch.from < geometry.length;
+    const isPart = stretch.to - stretch.from < geometry.length;
     const subject = isPart ? partOf(whole.subject, geometry.part(stretch, sensors)) : whole.subject;
     const start: Pricing = (times === AROUND && window.around) || {};
     const { pricing, proof } = price(

@@ -18,7 +18,7 @@ const HEAVIEST = 10;
 const TRADES = 40;
 const TRADE_REACH = 30;
 const TRADE_HEAT = 2;
-/** The shares of trades that give two sensors for one, and one for none. */
+/** The shares of trades that are two sensors for one, and one for none. */
 const PAIRS = 0.25;
 const GIFTS = 0.1;
 
@@ -88,6 +88,8 @@ class Sections {
       this.softness = size * HARD * (SOFT / HARD) ** heat;
       this.reweigh();
       for (const section of all) {
+        // One with cover to spare is left alone until its neighbours have drawn on that.
+        if (this.slope(section, surplusOf(section)) === 0) continue;
         const { sweeper } = section;
         for (let k = 0; k < sweeper.order.length - 1; k++) budget.spend(sweeper.visit(k, temperature));
         for (let tries = TRADES; tries > 0; tries--) budget.spend(this.trade(section, TRADE_HEAT * temperature));
@@ -122,29 +124,29 @@ class Sections {
     return (this.softness / 2) * this.slope(section, surplus) ** 2;
   }
 
-  /** Tries to swap a sensor with one of another section that stands near it, or to give it away. Returns the steps. */
+  /** Tries a trade with another section, of sensors that stand near each other. Returns the steps. */
   private trade(own: Section, temperature: number): number {
     const { spans, random, size } = this;
     const { geometry } = spans;
     const { sweeper } = own;
     const count = sweeper.order.length;
-    if (count === 0) return 1;
     const inward = Math.floor(Math.min(count, LONGEST_MOVE) * random() ** 3);
-    const k = random() < 0.5 ? inward : count - 1 - inward;
+    const k = random() < 0.5 ? inward : Math.max(0, count - 1 - inward);
     const z = sweeper.endBefore(k);
     const lane = geometry.length / geometry.lanes;
     const aim =
-      (random() < 0.8 ? z : geometry.homes[sweeper.order[k]]) +
+      (random() < 0.8 || count === 0 ? z : geometry.homes[sweeper.order[k]]) +
       size * TRADE_REACH * (2 * random() - 1) * random() +
       lane;
     const there = (((aim % lane) + lane) % lane) + lane * Math.floor(random() * geometry.lanes);
     const other = this.all[this.starts.cellOf(there)];
-    if (other === own) return 5;
+    if (other === own || sweeper.isFull || other.sweeper.isFull) return 5;
     const place = other.sweeper.placeOf(there);
-    if (other.sweeper.isFull) return 5;
     const kind = random();
-    const given = sweeper.order.slice(k, k + (kind < PAIRS ? 2 : 1));
-    const taken = other.sweeper.order.slice(place, place + (kind > 1 - GIFTS ? 0 : 1));
+    const counts = [kind < PAIRS ? 2 : 1, kind > 1 - GIFTS ? 0 : 1];
+    if (random() < 0.5) counts.reverse();
+    const given = sweeper.order.slice(k, k + counts[0]);
+    const taken = other.sweeper.order.slice(place, place + counts[1]);
     const [mine, theirs] = [surplusOf(own), surplusOf(other)];
     const allowed = this.penalty(own, mine) + this.penalty(other, theirs) - temperature * Math.log(random());
     // Most trades can be turned down by what they change on the spot.
@@ -186,7 +188,8 @@ export function fitSections(
 ): void {
   const { layout } = draft ?? bounds;
   const geometry = laidOut(subject, { layout });
-  if (bounds.sequence === undefined || !budget.spend(100 * geometry.count)) return;
+  if (bounds.sequence === undefined || budget.left === 0) return;
+  budget.spend(Math.min(budget.left / 2, 100 * geometry.count));
   const places = draft?.places ?? placesOf(geometry.spans(bounds.lower), bounds.sequence);
   const t = between(bounds.lower, bounds.upper, SECTION_AIM * random());
   const sections = new Sections(geometry.spans(t), Array.from(ascending(places)), places, random);

@@ -42,8 +42,9 @@ export interface Patch extends Window {
 
 /** How many sensors a window holds at first; null if the barrier is better worked on whole. */
 export function windowSize(subject: Subject, bounds: Bounds): number | null {
-  const { count } = subject.geometry;
-  if (count < FEWEST_FOR_WINDOWS || bounds.lower === 0) return null;
+  const { count, lanes } = subject.geometry;
+  // A window lies in one lane, and could not trade with the others.
+  if (count < FEWEST_FOR_WINDOWS || lanes > 1 || bounds.lower === 0) return null;
   const size = Math.ceil(
     Math.max(subject.geometry.variable ? WINDOW : FIXED_WINDOW, WINDOW_DEPTHS * depthAt(subject, bounds)),
   );
