@@ -12,7 +12,7 @@ import { DEFAULT_SETTINGS, FUNCTIONS } from '../../lib/pipeline/settings.js';
 import { keys } from '../../lib/pipeline/storage/keys.js';
 import type { RunPlan, Verdict } from '../../lib/pipeline/storage/records.js';
 import type { RunStatus } from '../../lib/pipeline/storage/status.js';
-import { FEWEST_FOR_WINDOWS } from '../../lib/solver/any-order/windows.js';
+import { LONG_FLEET } from '../../lib/solver/any-order/windows.js';
 import { estimateWork } from '../../lib/solver/method.js';
 import { allRuns, checkDone, latestRun, resultsOf } from '../sim/checks.js';
 import { SimCloud } from '../sim/cloud.js';
@@ -196,7 +196,7 @@ describe('a hard instance', () => {
 
 describe('a long barrier, whose jobs each have windows of their own,', () => {
   const fields = { moveCost: 600, senseCost: 1e6, alpha: 1, probes: 3, timeLimit: 0.1, certify: true };
-  const text = hardFleet('long', FEWEST_FOR_WINDOWS, fields);
+  const text = hardFleet('long', LONG_FLEET, fields);
   const problem = toEntry(JSON.parse(text)).problem as Problem;
 
   it('ends as it does without faults when jobs are lost, repeated and killed', async () => {

@@ -7,7 +7,7 @@ import { type Bounds, type Decision, isClosed } from '../narrow.js';
 import { ascending, Heap } from '../sorting.js';
 import type { Task } from '../task.js';
 import { explore, extendSteps, inLanes, offer, type Subject, tryGreedy } from './sequences.js';
-import { FEWEST_FOR_WINDOWS, windowSize } from './windows.js';
+import { LONG_FLEET, windowSize } from './windows.js';
 
 /** With more sensors than this, the quick methods ask for fewer digits. */
 const MANY = 10_000;
@@ -157,8 +157,8 @@ export function open(task: Task, bounds: Bounds, clock: Clock): void {
   offer(task, bounds, ascending(places), ceiling);
   spreadFromDepot(task, bounds);
   // Windows are best cut from the starting order, in which no sensor is carried far.
-  if (windowSize(task, bounds) === null) tryFlows(task, bounds, 1e-3, clock);
-  if (!geometry.variable || geometry.count < FEWEST_FOR_WINDOWS || bounds.lower === 0)
+  if (geometry.count < LONG_FLEET || windowSize(task, bounds) === null) tryFlows(task, bounds, 1e-3, clock);
+  if (!geometry.variable || geometry.count < LONG_FLEET || bounds.lower === 0)
     tryGreedy(task, bounds, geometry.variable || geometry.count > MANY ? 1e-2 : 1e-5, clock, {
       places: geometry.folded ? places : undefined,
     });

@@ -11,7 +11,7 @@ import { mendWindows } from './mending.js';
 import { open } from './opening.js';
 import { probeLifetimes } from './order-search.js';
 import { type Proof, toCertificate } from './pricing.js';
-import { cutWindows, FEWEST_FOR_WINDOWS, splice } from './windows.js';
+import { cutWindows, LONG_FLEET, splice } from './windows.js';
 
 const FIRST_ROUND_STEPS = 3e6;
 const GROWTH = 2.5;
@@ -63,7 +63,7 @@ export function advance(task: Task, bracket: Bracket, turn: Turn): Bracket {
     problem.certify && proof ? { certificate: toCertificate(proof) } : {};
   const steps = Math.min(roundSteps(task, round), STEPS_PER_SECOND * Math.min(turn.maxSeconds, problem.timeLimit));
   if (round === 0) {
-    const opensOnly = geometry.count >= FEWEST_FOR_WINDOWS;
+    const opensOnly = geometry.count >= LONG_FLEET;
     if (index === 0 || !opensOnly) open(task, bounds, clock);
     if (opensOnly) return finding(bounds, {}, clock, {});
   }

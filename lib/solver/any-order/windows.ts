@@ -8,10 +8,15 @@ import type { Pricing } from './pricing.js';
 import { recut } from './rings.js';
 import { completed, laidOut, offer, Partings, type Subject } from './sequences.js';
 
-export const FEWEST_FOR_WINDOWS = 6000;
+/** From so many sensors on, three windows are enough to pay. */
+export const LONG_FLEET = 6000;
+/** A smaller fleet needs so many sensors and so many windows, and with variable radii no more than so many at a point. */
+const FEWEST_FOR_WINDOWS = 1000;
+const FEWEST_WINDOWS = 8;
+const SHALLOW = 10;
 /** A window starts with at least so many sensors, and so many times those that reach one point. */
-const WINDOW = 800;
-const FIXED_WINDOW = 2000;
+const WINDOW = 120;
+const FIXED_WINDOW = 240;
 const WINDOW_DEPTHS = 6;
 /** Where sensors reach so far that it would have to be wider than this, cuts cost more than windows save. */
 const WIDEST = 6000;
@@ -42,13 +47,13 @@ export interface Patch extends Window {
 
 /** How many sensors a window holds at first; null if the barrier is better worked on whole. */
 export function windowSize(subject: Subject, bounds: Bounds): number | null {
-  const { count, lanes } = subject.geometry;
+  const { count, lanes, variable } = subject.geometry;
   // A window lies in one lane, and could not trade with the others.
   if (count < FEWEST_FOR_WINDOWS || lanes > 1 || bounds.lower === 0) return null;
-  const size = Math.ceil(
-    Math.max(subject.geometry.variable ? WINDOW : FIXED_WINDOW, WINDOW_DEPTHS * depthAt(subject, bounds)),
-  );
-  return size > WIDEST || 3 * size > count ? null : size;
+  const depth = depthAt(subject, bounds);
+  const size = Math.ceil(Math.max(variable ? WINDOW : FIXED_WINDOW, WINDOW_DEPTHS * depth));
+  if (count >= LONG_FLEET) return size > WIDEST || 3 * size > count ? null : size;
+  return FEWEST_WINDOWS * size > count || (variable && depth > SHALLOW) ? null : size;
 }
 
 /**
