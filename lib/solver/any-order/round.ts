@@ -142,7 +142,10 @@ function patience(task: Task, gap: number): number {
 export function mergeEffort(task: Task, before: Bracket, after: Bounds, findings: Bracket[]): Effort {
   const past = before.effort ?? NO_EFFORT;
   const efforts = findings.map((finding) => finding.effort ?? NO_EFFORT);
-  const seconds = past.seconds + Math.max(0, ...efforts.map((effort) => effort.seconds));
+  const { count, folded } = task.geometry;
+  // A merge must come out the same whenever it is repeated, so its own time is estimated.
+  const merging = count * (folded ? 5e-6 : 1e-6);
+  const seconds = past.seconds + merging + Math.max(0, ...efforts.map((effort) => effort.seconds));
   const gap = Math.log(after.upper / after.lower);
   const progressed =
     gap < (past.mark === null ? Infinity : past.mark - Math.min(past.mark / 3, Math.max(past.mark / 20, 1e-4)));

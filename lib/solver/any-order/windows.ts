@@ -2,11 +2,11 @@
 // `extend` is monotone, windows can be reordered apart and spliced.
 import type { Clock } from '../budget.js';
 import type { Stretch } from '../geometry/geometry.js';
-import type { Bounds } from '../narrow.js';
+import { type Bounds, isClosed, narrow } from '../narrow.js';
 import { depthAt, type Progress } from './improve.js';
 import type { Pricing } from './pricing.js';
 import { recut } from './rings.js';
-import { completed, laidOut, offer, Partings, type Subject } from './sequences.js';
+import { completed, laidOut, Partings, type Subject } from './sequences.js';
 
 /** From so many sensors on, three windows are enough to pay. */
 export const LONG_FLEET = 6000;
@@ -26,6 +26,9 @@ const EASING = 0.002;
 const HAIR = 4;
 /** A cut needs this share of the room that is usual. */
 const AMPLE = 0.7;
+/** A spliced sequence is tried up to this share above its weakest window, in so many parts. */
+const ROOM = 0.002;
+const ROOM_PARTS = 64;
 /** So many of the weakest windows keep their prices for the next round. */
 const KEPT = 4;
 
@@ -143,10 +146,19 @@ export function splice(subject: Subject, bounds: Bounds, windows: Window[], patc
     for (let k = first; k < end; k++) sequence[k] = order[k - first];
     taken.push(window);
   }
-  if (!laidOut(subject, bounds).passOf(sequence)(bounds.lower).covered) return undefined;
   const all = [...taken, ...windows.filter((window) => taken.every((other) => apart(window, other)))];
+  const weakest = Math.min(...all.map(({ lifetime }) => lifetime));
+  const decide = laidOut(subject, bounds).passOf(sequence);
+  const lower = [weakest, bounds.lower].find((t) => t >= bounds.lower && decide(t).covered);
+  if (lower === undefined) return undefined;
   // It is worth having at the same lifetime too, since the windows that were mended need no more work.
-  offer(subject, bounds, sequence, Math.min(...all.map(({ lifetime }) => lifetime)));
-  bounds.sequence = sequence;
+  Object.assign(bounds, { lower, upper: Math.max(lower, bounds.upper), sequence });
+  // The room at the cuts is worth a little more, and whole passes are dear.
+  const room = { lower, upper: Math.min(bounds.upper, lower * (1 + ROOM)) };
+  const tolerance = Math.max(1e-10, (room.upper / lower - 1) / ROOM_PARTS);
+  const { length, alpha, floor } = subject;
+  if (!isClosed(subject, bounds))
+    narrow({ accuracy: { tolerance, epsilon: null }, length, alpha, floor, decide }, room, lower * (1 + tolerance / 2));
+  bounds.lower = room.lower;
   return trimmed(all.sort((one, other) => one.first - other.first));
 }
