@@ -6,8 +6,10 @@ import { toInstance } from '../../lib/model/instance.js';
 import { certificateFault } from '../../lib/model/proof/certificate.js';
 import { toEntry } from '../../lib/model/validate.js';
 import { tryFlows } from '../../lib/solver/any-order/opening.js';
+import { attempt, decideOrders } from '../../lib/solver/any-order/order-search.js';
 import { offer } from '../../lib/solver/any-order/sequences.js';
-import { Clock } from '../../lib/solver/budget.js';
+import { movePrices, Prices } from '../../lib/solver/bounds/prices.js';
+import { Budget, Clock } from '../../lib/solver/budget.js';
 import { conclude, mergeRound, openBracket, probe } from '../../lib/solver/search.js';
 import { ascending } from '../../lib/solver/sorting.js';
 import { taskOf } from '../../lib/solver/task.js';
@@ -69,16 +71,19 @@ describe('with movement so dear', () => {
     expect(certified({ ...instance, tolerance: 0.01 }).lifetime).toBeGreaterThan(10.4);
   });
 
-  it.runIf(THOROUGH)('that prices leave 3%, every cut of a ring of 50 is searched, wherever it begins', () => {
-    const instance = { ...dear({ family: 'uneven', shape: 'ring', sensors: 50, seed: 105 }), tolerance: 0.015 };
-    const turned = { ...instance, barrier: [...instance.barrier.slice(23), ...instance.barrier.slice(1, 24)] };
-    const results = [instance, turned].map((site) => certified({ ...site, timeLimit: 30 }));
-    expect(results.map(({ status }) => status)).toEqual(['optimal', 'optimal']);
-    const longest = Math.max(...results.map(({ lifetime }) => lifetime));
-    for (const { upperBound, certificate } of results) {
-      expect(upperBound).toBeGreaterThanOrEqual(longest);
-      expect(upperBound).toBeLessThan(0.99 * certificate.lifetime);
-    }
+  it.each(THOROUGH ? [1, 2, 3] : [2])('that prices fall short, every cut of a ring is searched (seed %i)', (seed) => {
+    const instance = { ...dear({ family: 'uneven', shape: 'ring', sensors: 32, seed }), timeLimit: 0.2 };
+    const { lifetime, certificate } = certified(instance);
+    const task = taskOf(toEntry(instance).problem);
+    const prices = new Prices(Float64Array.from(certificate.edges), Float64Array.from(certificate.prices));
+    const budget = () => new Budget(new Clock(Infinity), 1e8);
+    const layout = [[0, 700, 1]];
+    const atAllCuts = (t) => decideOrders(task, { lower: t / 2, upper: t, layout }, t, prices, budget()).answer;
+    const geometry = task.geometry.laidOut(layout);
+    const hints = { prices: movePrices(prices, task.geometry, geometry) };
+    expect(attempt(geometry.spans(0.999 * lifetime), hints, budget()).answer).toBe('no');
+    expect(atAllCuts(0.999 * lifetime)).toBe('yes');
+    expect(atAllCuts(0.995 * certificate.lifetime)).toBe('no');
   });
 });
 

@@ -226,7 +226,8 @@ export function decideOrders(
     result = attempt(spans, hints, budget);
   if (result.answer === 'yes') return { ...result, layout };
   if (result.answer === 'undecided' || spans.proves(result.stretch)) return result;
-  if (!high || geometry.layout === null || geometry.lanes > 1) return { answer: 'undecided' };
+  if (!(high || t > 1.01 * bounds.lower) || geometry.layout === null || geometry.lanes > 1)
+    return { answer: 'undecided' };
   // One cut was ruled out within the budget, so all may be.
   const onCut = (cut: Spans): Attempt => {
     const pool = new Pool(

@@ -24,7 +24,7 @@ const FIRST_USEFUL = 7;
 const PROOF_BLUR = 0.3;
 /** A stage is the last if there is no time left for a proof and so many like it, since one that is cut short is lost. */
 const STAGES_AHEAD = 2;
-/** Rounding is a matter of luck, so it is repeated for this part of what its stage took. */
+/** Rounding is a matter of luck, so with variable radii it is repeated for this part of what its stage took. */
 const ROUNDING_PART = 0.15;
 const MOST_ROUNDINGS = 8;
 
@@ -200,7 +200,7 @@ export function price(subject: Subject, bounds: Bounds, start: Pricing, purpose:
     found.pricing = { tuning, settled, promise };
     const timely = !(clock.secondsLeft < STAGES_AHEAD * (hadSeconds - clock.secondsLeft) + 2 * provingSeconds);
     more = (budget.left > 0 || !useful) && settled < 2 && timely;
-    const rounding = new Budget(clock, ROUNDING_PART * (clock.steps - before));
+    const rounding = new Budget(clock, geometry.variable ? ROUNDING_PART * (clock.steps - before) : 0);
     for (
       let tries = 0;
       everyone && (isRipe() || !more) && tries < MOST_ROUNDINGS && (tries === 0 || rounding.left > 0);
