@@ -2,7 +2,9 @@ import { between } from '../accuracy.js';
 import { movePrices, type Prices } from '../bounds/prices.js';
 import type { Budget } from '../budget.js';
 import { depthOf } from '../geometry/geometry.js';
+import { FEW_SENSORS } from '../method.js';
 import { type Bounds, isClosed } from '../narrow.js';
+import { floats } from '../sorting.js';
 import { Layer, lowestBit } from './layer.js';
 import { Pool, Prospects, valuationOf } from './pool.js';
 import { extendSteps, laidOut, offer, type Subject } from './sequences.js';
@@ -13,6 +15,9 @@ const MAX_STEPS = 16_000_000;
 const HASTE_WEIGHT = 1e-4;
 /** With fewer states in a layer, it does not pay to work out the sensors' prospects. */
 const MANY_STATES = 1000;
+
+/** Making layers would take longer than a small search does. No run outlasts its call, so they can share these. */
+const SMALL_LAYERS = [new Layer(), new Layer()];
 
 export interface Course {
   /** The cover to begin with, and a 1 for each pool number that it has used. Without it the axis is bare. */
@@ -39,8 +44,8 @@ export interface Run {
  * from then on it is a beam search that keeps the states with the most to spare.
  */
 export class Beam {
-  private readonly kept = new Layer();
-  private readonly grown = new Layer();
+  private readonly kept: Layer;
+  private readonly grown: Layer;
   private readonly lastTried: Float64Array;
   private prospects: Prospects | null = null;
   private stamp = 0;
@@ -54,7 +59,8 @@ export class Beam {
   private horizon = 0;
 
   constructor(private readonly pool: Pool) {
-    this.lastTried = new Float64Array(pool.count);
+    [this.kept, this.grown] = pool.count <= FEW_SENSORS ? SMALL_LAYERS : [new Layer(), new Layer()];
+    this.lastTried = floats(pool.count);
   }
 
   /** From now on, states are judged by their sensors' prospects. */
