@@ -120,11 +120,13 @@ export function orderFault(problem: Problem, y: Float64Array): string | null {
 
 /** Whether the ranges, taken as they are listed, already chain from end to end. This spares most checks a sort. */
 function coversAsListed({ y, radius }: Deployment, length: number): boolean {
+  const gap = GAP * length;
   let end = 0;
   for (let i = 0; i < y.length; i++) {
-    if (radius[i] > 0 && y[i] - radius[i] - end <= GAP * length) end = Math.max(end, y[i] + radius[i]);
+    const right = y[i] + radius[i];
+    if (radius[i] > 0 && y[i] - radius[i] - end <= gap && right > end) end = right;
   }
-  return length - end <= GAP * length;
+  return length - end <= gap;
 }
 
 /** The ends of what the sensors watch, along the lines laid end to end. No sensor's own stretches overlap. */
