@@ -121,7 +121,13 @@ function prove(
     const group = Math.min(16, Math.floor(crowdOf(geometry, scaleOf(spans)) / SAMPLED_DEPTH));
     if (group > 2) {
       tolerance *= 3;
-      first *= valuer.estimate(spans, standIns(spans, group), clock) ** alpha * (1 + tolerance / 2);
+      const sample = standIns(spans, group);
+      for (let [tries, change] = [0, Infinity]; tries < 4 && Math.abs(change - 1) > tolerance / 4; tries++) {
+        change = valuer.estimate(geometry.spans(first), sample, clock) ** alpha;
+        if (change === Infinity) return undefined;
+        first *= change;
+      }
+      first *= 1 + tolerance / 2;
     }
     if (first > needed) return undefined;
   }
@@ -183,8 +189,9 @@ export function price(subject: Subject, bounds: Bounds, start: Pricing, purpose:
     const [before, hadSeconds] = [clock.steps, clock.secondsLeft];
     const sharpness = nextSharpness(found.pricing.tuning, sharpest);
     const temperature = 2 ** -sharpness;
-    const useful = !thrifty || sharpness >= FIRST_USEFUL + Number(subject === whole.subject) || lower === 0;
-    const isRipe = (): boolean => !thrifty || (useful && alpha * temperature < gapOf(hoped()));
+    const useful = !thrifty || sharpness >= FIRST_USEFUL || lower === 0;
+    const early = subject === whole.subject && sharpness === FIRST_USEFUL && lower > 0;
+    const isRipe = (): boolean => !thrifty || (useful && !early && alpha * temperature < gapOf(hoped()));
     const everyone = random !== undefined && isRipe();
     const stage = tune(
       spans,

@@ -13,7 +13,7 @@ export const LONG_FLEET = 6000;
 /** A smaller fleet needs so many sensors and so many windows, and with variable radii no more than so many at a point. */
 const FEWEST_FOR_WINDOWS = 1000;
 const FEWEST_WINDOWS = 8;
-const SHALLOW = 10;
+const SHALLOW = 15;
 /** A window starts with at least so many sensors, and so many times those that reach one point. */
 const WINDOW = 120;
 const FIXED_WINDOW = 240;
