@@ -78,17 +78,22 @@ export function bindingOrdering(whole: Fleet, indices: Uint32Array | null): Orde
 
 /** Where their order lets sensors stand. `moveCosts` replaces the fleet's own where the sensors differ. */
 export function orderLimits(
-  { x, battery, length, moveCost }: Pick<Fleet, 'x' | 'battery' | 'length' | 'moveCost'>,
+  fleet: Movers,
   moveCosts: Float64Array | null,
 ): { limits: Limits; clash: Ordering['clash'] } {
-  const n = x.length;
+  const limits = { low: floats(fleet.x.length), high: floats(fleet.x.length) };
+  // Each loop has a function of its own, or V8 would throw the compiled code away between them on every call.
+  limitFromRight(limits, fleet, moveCosts);
+  return { limits, clash: limitFromLeft(limits, fleet, moveCosts) };
+}
+
+type Movers = Pick<Fleet, 'x' | 'battery' | 'length' | 'moveCost'>;
+
+function limitFromRight({ low, high }: Limits, { x, battery, moveCost }: Movers, moveCosts: Float64Array | null): void {
   const perEnergy = mileage({ moveCost });
-  const overshoot = OVERSHOOT * length;
-  const limits = { low: floats(n), high: floats(n) };
-  const { low, high } = limits;
   // u is not cut off at the barrier's end, so that a pass shows how much it had to spare.
   let u = Infinity;
-  for (let i = n - 1; i >= 0; i--) {
+  for (let i = x.length - 1; i >= 0; i--) {
     const cost = moveCosts === null ? moveCost : moveCosts[i];
     const range = cost === 0 ? Infinity : battery[i] * (moveCosts === null ? perEnergy : mileage({ moveCost: cost }));
     low[i] = x[i] - range;
@@ -96,20 +101,28 @@ export function orderLimits(
     if (farthest < u) u = farthest;
     high[i] = u;
   }
+}
+
+function limitFromLeft(
+  { low, high }: Limits,
+  { x, length, moveCost }: Movers,
+  moveCosts: Float64Array | null,
+): Ordering['clash'] {
+  const overshoot = OVERSHOOT * length;
   let l = 0;
   // Rounding may carry a sensor that moves past the point that it can afford, but a post stays where it is.
   let post = 0;
-  for (let i = 0; i < n; i++) {
+  for (let i = 0; i < x.length; i++) {
     if (low[i] > l) l = low[i];
-    if (l > high[i] + overshoot) return { limits, clash: [i, blocker(high, i)] };
+    if (l > high[i] + overshoot) return [i, blocker(high, i)];
     if ((moveCosts === null ? moveCost : moveCosts[i]) === Infinity) {
-      if (x[i] < post) return { limits, clash: [x.lastIndexOf(post, i), i] };
+      if (x[i] < post) return [x.lastIndexOf(post, i), i];
       post = x[i];
     }
     if (high[i] < post) high[i] = post;
     low[i] = Math.min(l, high[i]);
   }
-  return { limits, clash: null };
+  return null;
 }
 
 /** The sensor that sets u(i). */
