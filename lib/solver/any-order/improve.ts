@@ -8,7 +8,7 @@ import { latestPrices, type Pricing, type Proof, type Purpose, price } from './p
 import { recut } from './rings.js';
 import { fitSections, hasSections, polish } from './sections.js';
 import { adopt, type Subject } from './sequences.js';
-import { scaleOf } from './tuning/stages.js';
+import { crowdOf, scaleOf } from './tuning/stages.js';
 
 /** With more sensors than this, there is time for only a few stages of prices, and they gain most. */
 const LARGE_FLEET = 30_000;
@@ -31,7 +31,7 @@ export interface Progress {
 /** How many sensors can stand at a typical point of the barrier. */
 export function depthAt({ geometry, floor }: Subject, { lower }: Bounds): number {
   const spans = geometry.spans(Math.max(lower, floor));
-  return geometry.folded ? (scaleOf(spans).reach * geometry.count * geometry.lanes) / geometry.length : depthOf(spans);
+  return geometry.folded ? crowdOf(geometry, scaleOf(spans)) : depthOf(spans);
 }
 
 /** Where many sensors reach each point, the search over orders seldom gets far, and the other methods get its share. */

@@ -10,7 +10,7 @@ import { attempt, REFUTING } from './order-search.js';
 import { blurOf, type Pricing, type Proof, price, type Standing } from './pricing.js';
 import { polish } from './sections.js';
 import { completed, laidOut, offer, type Subject, tryGreedy } from './sequences.js';
-import { type Patch, trimmed, type Window } from './windows.js';
+import { type Patch, trimmed, type Window, within } from './windows.js';
 
 /** The first turns of a window: a quick order, the same with its neighbours, and a short annealing. */
 const QUICK = 0;
@@ -219,9 +219,9 @@ class Mender {
   }
 
   private replace(joined: Patch): Patch {
-    const within = this.windows.filter(({ first, end }) => first >= joined.first && end <= joined.end);
-    this.windows.splice(this.windows.indexOf(within[0]), within.length, joined);
-    for (const window of within) this.own.delete(window);
+    const parts = this.windows.filter((window) => within(window, joined));
+    this.windows.splice(this.windows.indexOf(parts[0]), parts.length, joined);
+    for (const window of parts) this.own.delete(window);
     this.own.add(joined);
     this.patches.add(joined);
     return joined;

@@ -217,7 +217,6 @@ export function price(subject: Subject, bounds: Bounds, start: Pricing, purpose:
     adopt(bounds, found.rounded);
     if (isClosed(subject, bounds)) break;
     const known = { lower: Math.max(whole.bounds.lower, bounds.lower), upper: whole.bounds.upper };
-    const was = known.upper;
     const needed = between(known.upper, known.lower, more ? WORTH_PAUSING : WORTH_PROVING);
     const likely = promise && promise * (1 + (thrifty ? PROOF_BLUR * alpha * temperature : 0));
     const pays = !thrifty || (likely === undefined ? isRipe() || !more : useful && likely < needed);
@@ -232,7 +231,7 @@ export function price(subject: Subject, bounds: Bounds, start: Pricing, purpose:
       bounds.upper = Math.max(bounds.lower, Math.min(bounds.upper, whole.bounds.upper));
     }
     found.rounded.upper = bounds.upper;
-    const gained = whole.bounds.upper < between(was, known.lower, STILL_GAINING);
+    const gained = whole.bounds.upper < between(known.upper, known.lower, STILL_GAINING);
     more = timely && (budget.left > 0 || !useful) && (settled < 2 || gained);
   }
   return found;

@@ -95,6 +95,8 @@ export function cutWindows(subject: Subject, bounds: Bounds, random: () => numbe
   });
 }
 
+export const within = (one: Window, other: Window): boolean => one.first >= other.first && one.end <= other.end;
+
 const sharpness = (pricing: Pricing | undefined): number => pricing?.tuning?.sharpness ?? 0;
 
 /** The best order that some jobs found for one window, with the best of their prices. */
@@ -124,7 +126,6 @@ export function trimmed<T extends Window>(windows: T[]): T[] {
 export function splice(subject: Subject, bounds: Bounds, windows: Window[], patches: Patch[]): Window[] | undefined {
   if (patches.length === 0) return windows;
   const apart = (one: Window, other: Window): boolean => one.end <= other.first || other.end <= one.first;
-  const within = (one: Window, other: Window): boolean => one.first >= other.first && one.end <= other.end;
   const lifetimeAt = (window: Window, wide: Window): number =>
     Math.max(
       window.lifetime,
