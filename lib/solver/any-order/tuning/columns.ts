@@ -11,6 +11,9 @@ import type { Integral, Mesh } from './mesh.js';
 const FINE = 1.5;
 const SHORT = 3;
 const PARTS = 3;
+/** A small fleet can afford more: so many places in all, up to so many for each length of a sensor's size. */
+const DENSE_PLACES = 60_000;
+const DENSEST = 10;
 
 /** The columns of a linear program: for each sensor, ranges that it may cover, from left to right. */
 export class Columns {
@@ -59,6 +62,8 @@ class Candidates extends Columns {
     private readonly spans: Spans,
     private readonly mesh: Mesh,
     private readonly integral: Integral,
+    /** How many places each sensor can afford, however few the knots. */
+    private readonly places: number,
   ) {
     super();
     const { posts } = spans;
@@ -84,17 +89,20 @@ class Candidates extends Columns {
     const stands = this.spans.stands(i);
     const size = this.spans.size[i];
     this.count = this.best = this.reach = 0;
+    for (let k = 0; k < stands.length; k += 3) this.reach += stands[k + 2] - stands[k + 1];
+    const spacing = Math.max(size / DENSEST, this.reach / this.places);
     for (let k = 0; k < stands.length; k += 3) {
       const [track, from, to] = [stands[k], stands[k + 1], stands[k + 2]];
-      this.reach += to - from;
       const first = mesh.position(track, from);
       const last = mesh.position(track, to);
       if (k === 0 || from !== stands[k - 1] || track !== stands[k - 3]) this.stand(i, track, from, first);
       const flush = this.flushPlaces(i, track, from, to);
       for (let cell = Math.floor(first); cell < last; cell++) {
         const width = mesh.knots[cell + 1] - mesh.knots[cell];
-        const parts = width < FINE * size || to - from < SHORT * width ? PARTS : 1;
-        for (let part = 0; part < parts; part++) {
+        const fewest = width < FINE * size || to - from < SHORT * width ? PARTS : 1;
+        const parts = Math.max(fewest, Math.floor(width / spacing));
+        const begin = Math.max(0, Math.floor((first - cell) * parts));
+        for (let part = begin; part < parts && cell + part / parts < last; part++) {
           const y = mesh.knots[cell] + (width * part) / parts;
           while (flush.length > 0 && flush[0] < y) this.standAt(i, track, flush.shift() as number);
           if (y > from && y < to) this.stand(i, track, y, cell + part / parts);
@@ -202,7 +210,7 @@ export function columnsOf(
 ): Columns | null {
   const { folded } = spans.geometry;
   const count = sensors.length;
-  const found = new Candidates(spans, mesh, integral);
+  const found = new Candidates(spans, mesh, integral, DENSE_PLACES / count);
   const scan = (i: number): number => {
     found.scan(sensors[i]);
     clock.count((folded ? 7 : 4) * (5 + found.count));
