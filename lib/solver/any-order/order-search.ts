@@ -6,7 +6,7 @@ import { Cover, depthOf, NOWHERE, type Spans, type Stretch } from '../geometry/g
 import { type Bounds, type Decision, isClosed } from '../narrow.js';
 import { Beam } from './beam.js';
 import { Pool, valuationOf } from './pool.js';
-import { searchCuts, shiftCuts } from './rings.js';
+import { centreCuts, searchCuts, shiftCuts } from './rings.js';
 import { type Attempt, extendSteps, laidOut, offer, placesOf, type Subject } from './sequences.js';
 
 /** What earlier work has to offer. */
@@ -192,6 +192,23 @@ function searchWhole(pool: Pool, budget: Budget): Attempt {
     : { answer: 'undecided' };
 }
 
+/**
+ * The best sequence may have sent sensors to the wrong side of a bend, or have its rings turned a little, which no
+ * search near its `places` can undo. This one starts afresh, with each sensor on the stretch nearest to its start.
+ */
+function attemptAtHomes(subject: Subject, bounds: Bounds, t: number, places: Float64Array, budget: Budget): Attempt {
+  if (budget.left === 0) return { answer: 'undecided' };
+  const geometry = laidOut(subject, bounds);
+  const homes = geometry.homes.map((home, i) => {
+    // Those that cross a cut keep to it, or the two ends of the ring would be out of balance.
+    const { from, to, closed } = geometry.tracks.find(({ to }) => home <= to) ?? geometry.tracks[0];
+    return closed && Math.abs(places[i] - home) > (to - from) / 2 ? places[i] : home;
+  });
+  const layout = centreCuts(geometry, bounds.lower, homes, budget.clock);
+  const result = attempt(laidOut(subject, { layout }).spans(t, homes), {}, budget);
+  return result.answer === 'yes' ? { ...result, layout } : result;
+}
+
 /** Decides t over all orders and layouts. A no is a proof that t is out of reach. */
 export function decideOrders(
   subject: Subject,
@@ -220,7 +237,13 @@ export function decideOrders(
     sequence !== undefined &&
     preemptiveReach(spans) >= geometry.length
   ) {
-    result = attempt(geometry.spans(t, placesOf(geometry.spans(bounds.lower), sequence)), hints, budget.part(0.7));
+    const places = placesOf(geometry.spans(bounds.lower), sequence);
+    const afresh = !geometry.variable && geometry.lanes === 1;
+    result = attempt(geometry.spans(t, places), hints, budget.part(afresh ? 0.5 : 0.7));
+    if (afresh && result.answer !== 'yes' && !(result.answer === 'no' && result.unbound)) {
+      const fresh = attemptAtHomes(subject, bounds, t, places, budget.part(0.5));
+      if (fresh.answer === 'yes') return fresh;
+    }
   }
   if (result.answer === 'undecided' || (result.answer === 'no' && !result.unbound))
     result = attempt(spans, hints, budget);

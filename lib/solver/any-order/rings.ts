@@ -1,4 +1,5 @@
 // A ring has no left end, so a cover of it begins at a cut. A fixed cut can lose one sensor's overlap and proves nothing.
+import { preemptiveReach } from '../bounds/preemptive.js';
 import type { Budget, Clock } from '../budget.js';
 import { type Geometry, type Layout, NOWHERE, type Spans, type Track } from '../geometry/geometry.js';
 import type { Bounds } from '../narrow.js';
@@ -105,6 +106,31 @@ export function shiftCuts(subject: Subject, bounds: Bounds, clock: Clock): void 
       }
     });
   }
+}
+
+const CENTRING_HALVINGS = 6;
+
+/**
+ * With nothing to spare, a cut fixes where every sensor on its ring stands, and the best sequence holds it at one end
+ * of its leeway. This puts it in the middle of where the preemptive cover for t succeeds, with the sensors near `places`.
+ */
+export function centreCuts(geometry: Geometry, t: number, places: Float64Array, clock: Clock): Layout | undefined {
+  const { layout, length, count, tracks } = geometry;
+  const typical = length / count;
+  return layout?.map(([line, cut, turns], p) => {
+    const covers = (shift: number): boolean => {
+      clock.count(150 * count);
+      return preemptiveReach(geometry.laidOut(layout.with(p, [line, cut + shift, turns])).spans(t, places)) >= length;
+    };
+    const leeway = (way: number): number => {
+      let shift = 0;
+      if (covers(way)) return way;
+      for (let k = 1; k <= CENTRING_HALVINGS && !clock.expired; k++)
+        if (covers(shift + way / 2 ** k)) shift += way / 2 ** k;
+      return shift;
+    };
+    return [line, cut + (tracks[line].closed && !clock.expired ? (leeway(typical) + leeway(-typical)) / 2 : 0), turns];
+  });
 }
 
 /** Cuts each ring afresh where the best sequence has most slack, so that no search is hemmed in by the cut. */
