@@ -3,8 +3,8 @@
 import { describe, expect, it } from 'vitest';
 import { seededRandom } from '../../lib/model/random.js';
 import { toEntry } from '../../lib/model/validate.js';
+import { Pool, Prospects } from '../../lib/solver/any-order/beam/pool.js';
 import { attempt } from '../../lib/solver/any-order/order-search.js';
-import { Pool, Prospects } from '../../lib/solver/any-order/pool.js';
 import { preemptiveReach } from '../../lib/solver/bounds/preemptive.js';
 import { Prices } from '../../lib/solver/bounds/prices.js';
 import { Valuer } from '../../lib/solver/bounds/worth.js';

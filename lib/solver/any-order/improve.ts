@@ -2,7 +2,7 @@
 import { Budget, type Clock } from '../budget.js';
 import { depthOf } from '../geometry/geometry.js';
 import { type Bounds, isClosed } from '../narrow.js';
-import { buildOrders } from './beam.js';
+import { buildOrders } from './building.js';
 import { probeLifetimes } from './order-search.js';
 import { latestPrices, type Pricing, type Proof, type Purpose, price } from './pricing.js';
 import { recut } from './rings.js';
@@ -12,6 +12,9 @@ import { crowdOf, scaleOf } from './tuning/stages.js';
 
 /** With more sensors than this, there is time for only a few stages of prices, and they gain most. */
 const LARGE_FLEET = 30_000;
+/** So many sensors at a point are a crowd. */
+const CROWD = 20;
+const FIXED_CROWD = 100;
 
 export interface Work extends Omit<Purpose, 'random'> {
   steps: number;
@@ -24,7 +27,7 @@ export interface Work extends Omit<Purpose, 'random'> {
 /** What one turn leaves to the next. */
 export interface Progress {
   pricing?: Pricing;
-  /** For how many turns local search has gained next to nothing. Each halves its share of the next. */
+  /** For how many turns beams and local search have gained next to nothing. Each halves their share of the next. */
   fruitless?: number;
 }
 
@@ -37,7 +40,7 @@ export function depthAt({ geometry, floor }: Subject, { lower }: Bounds): number
 /** Where many sensors reach each point, the search over orders seldom gets far, and the other methods get its share. */
 export function isCrowded(subject: Subject, bounds: Bounds): boolean {
   const { count, variable } = subject.geometry;
-  return bounds.lower > 0 && count > 100 && depthAt(subject, bounds) > (variable ? 20 : 100);
+  return bounds.lower > 0 && count > 100 && depthAt(subject, bounds) > (variable ? CROWD : FIXED_CROWD);
 }
 
 export function improve(
@@ -59,8 +62,15 @@ export function improve(
   pricing = priced?.pricing ?? pricing;
   const { variable, lanes } = subject.geometry;
   const tuning = pricing?.tuning;
+  const unbuilt = bounds.lower;
   if (going() && tuning && variable && lanes === 1 && bounds.lower > 0 && !crowded)
-    buildOrders(subject, bounds, () => latestPrices(subject, bounds, tuning), share(0.7));
+    buildOrders(
+      subject,
+      bounds,
+      depthAt(subject, bounds),
+      () => latestPrices(subject, bounds, tuning),
+      share(0.7 / 2 ** Math.min(2, fruitless)),
+    );
   if (going() && work.anneals) {
     const { lower } = bounds;
     const sectioned = hasSections(subject, bounds);
@@ -75,7 +85,7 @@ export function improve(
       polish(subject, own, random, share(part / starts.length));
       adopt(bounds, own);
     }
-    fruitless = bounds.lower - lower > 0.01 * (bounds.upper - lower) ? 0 : Math.min(4, fruitless + 1);
+    fruitless = bounds.lower - unbuilt > 0.01 * (bounds.upper - unbuilt) ? 0 : Math.min(4, fruitless + 1);
   }
   if (going() && !large) {
     const prices = tuning && !crowded ? latestPrices(subject, bounds, tuning) : null;

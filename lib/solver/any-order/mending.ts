@@ -1,16 +1,17 @@
 // One job's work on windows. It always turns to the weakest, and tries a costlier way each time that it returns.
 import { between } from '../accuracy.js';
+import { Prices } from '../bounds/prices.js';
 import { Budget } from '../budget.js';
 import type { Geometry, Stretch } from '../geometry/geometry.js';
 import { type Bounds, isClosed } from '../narrow.js';
 import { identity } from '../sorting.js';
 import { improve } from './improve.js';
 import { tryFlows } from './opening.js';
-import { attempt, REFUTING } from './order-search.js';
-import { blurOf, type Pricing, type Proof, price, type Standing } from './pricing.js';
+import { blurOf, latestPrices, type Pricing, type Proof, price, type Standing } from './pricing.js';
+import { reaching, refute } from './refutation.js';
 import { polish } from './sections.js';
 import { completed, laidOut, offer, type Subject, tryGreedy } from './sequences.js';
-import { type Patch, trimmed, type Window, within } from './windows.js';
+import { isAtCut, type Patch, trimmed, type Window, within } from './windows.js';
 
 /** The first turns of a window: a quick order, the same with its neighbours, and a short annealing. */
 const QUICK = 0;
@@ -31,6 +32,8 @@ const AROUND_STEPS = 6000;
 const BOUNDING_PART = 0.45;
 /** It is done once the bound is so many times further above a window's promise than its temperature explains. */
 const LOOSE = 2.5;
+/** A window is hemmed in if its own sensors cannot get it this far up the bracket. */
+const HEMMED = 0.3;
 /** From so many jobs on, some only assist at the windows that are within this share of the weakest. */
 const MANY_JOBS = 4;
 const CONTENDING = 0.004;
@@ -83,6 +86,7 @@ class Mender {
       const weakest = least(mine, ({ lifetime }) => lifetime);
       const { upper } = whole.bounds;
       if (weakest.turns > lastTurn || isClosed(whole.subject, { lower: weakest.lifetime, upper })) return;
+      if (weakest.hemmed) return;
       if (this.assisted && this.isHemmedIn(weakest) && this.widen(weakest)) continue;
       const loose =
         !this.assisted && bounding <= BOUNDING_PART * (clock.steps - start) && this.loosest(mine, weakest.lifetime);
@@ -144,11 +148,7 @@ class Mender {
 
   /** A way that reaches the goal may be used again. */
   private turn(patch: Patch, goal: number): void {
-    const { whole, random, assisted } = this;
-    const { clock } = this.budget;
     const { turns, sequence } = patch;
-    const { variable } = this.geometry;
-    const steps = TURN_STEPS * sequence.length * TURN_GROWTH ** (turns - POLISHED - 1);
     if (turns === QUICK) this.quickly(patch, goal);
     else if (turns === JOINED) {
       const joined = this.joined(patch);
@@ -158,22 +158,30 @@ class Mender {
         return;
       }
     } else if (turns === POLISHED) {
-      const budget = new Budget(clock, POLISH_STEPS * sequence.length);
-      if (variable) this.reorder(patch, goal, (part, own) => polish(part, own, random, budget));
-    } else {
-      let [spent, refuted] = [false, Infinity];
-      this.reorder(patch, goal, (part, own) => {
-        const work = { steps, prices: variable || turns > POLISHED + 3, anneals: true, firstProbe: 0, whole, assisted };
-        const { proof, ...progress } = improve(part, own, work, patch, random, clock);
-        Object.assign(patch, progress);
-        this.proof = proof ?? this.proof;
-        if (own.upper < Math.min(goal, whole.bounds.upper)) [spent, refuted] = [isClosed(part, own), own.upper];
-      });
-      if (refuted < Infinity) this.refuteAround(patch, refuted, new Budget(clock, steps));
-      // Its own sensors cannot get this window further, so it takes in its neighbours'.
-      if (spent && this.widen(patch)) return;
-    }
+      const budget = new Budget(this.budget.clock, POLISH_STEPS * sequence.length);
+      if (this.geometry.variable) this.reorder(patch, goal, (part, own) => polish(part, own, this.random, budget));
+    } else if (this.search(patch, goal) && this.widen(patch)) return;
     if (patch.lifetime < goal) patch.turns++;
+  }
+
+  /** A whole round on a window. Says whether it has shown that the window needs its neighbours' sensors. */
+  private search(patch: Patch, goal: number): boolean {
+    const { whole, random, assisted } = this;
+    const { clock } = this.budget;
+    const steps = TURN_STEPS * patch.sequence.length * TURN_GROWTH ** (patch.turns - POLISHED - 1);
+    const prices = this.geometry.variable || patch.turns > POLISHED + 3;
+    let hemmed = false;
+    this.reorder(patch, goal, (part, own) => {
+      const work = { steps, prices, anneals: true, firstProbe: 0, whole, assisted };
+      const { proof, ...progress } = improve(part, own, work, patch, random, clock);
+      Object.assign(patch, progress);
+      this.proof = proof ?? this.proof;
+      if (own.upper >= Math.min(goal, whole.bounds.upper)) return;
+      const tuning = progress.pricing?.tuning;
+      this.refuteAround(patch, own, tuning ? latestPrices(part, own, tuning) : null, new Budget(clock, AROUND * steps));
+      hemmed = isClosed(part, own) || own.upper < between(own.lower, whole.bounds.upper, HEMMED);
+    });
+    return hemmed;
   }
 
   /** About the longest lifetime that some prices would allow if they were tuned to the end. */
@@ -202,8 +210,10 @@ class Mender {
     return around !== undefined && this.limitOf(around) - own > Math.max(own - lifetime, blur * own);
   }
 
-  /** Puts a window together with its neighbours in its place; null if it has none. */
+  /** Puts a window together with its neighbours in its place; null if it has none. One at a ring's cut waits for that to move. */
   widen(window: Window): Patch | null {
+    if (isAtCut(this.geometry, this.windows, window))
+      return Object.assign(this.toPatch(window), { hemmed: true, turns: JOINED });
     const joined = this.joined(window);
     return joined && this.replace(joined);
   }
@@ -232,21 +242,31 @@ class Mender {
     const { geometry } = this;
     const margin = ((window.to - window.from) * (times - 1)) / 2;
     const [from, to] = [Math.max(0, window.from - margin), Math.min(geometry.length, window.to + margin)];
-    const { left, right } = geometry.spans(this.whole.bounds.lower);
     this.budget.spend((geometry.folded ? 150 : 5) * geometry.count);
-    return { from, to, sensors: identity(geometry.count).filter((i) => right[i] > from && left[i] < to) };
+    return { from, to, sensors: reaching(geometry.spans(this.whole.bounds.lower), { from, to }) };
   }
 
-  /** Puts a lifetime that is out of reach for a window's own sensors to all that could help them. */
-  private refuteAround(patch: Patch, t: number, budget: Budget): void {
+  /** Brings the upper bound down towards a window's `own` by exact searches of its surroundings. */
+  private refuteAround(window: Window, own: Bounds, ownPrices: Prices | null, budget: Budget): void {
     const { geometry } = this;
-    const { bounds } = this.whole;
-    if (t <= bounds.lower) return;
-    const { sensors, ...stretch } = this.surroundings(patch, 1);
-    const numbers = new Map(Array.from(sensors, (i, j) => [i, j]));
-    const sequence = patch.sequence.flatMap((i) => numbers.get(i) ?? []);
-    const result = attempt(geometry.part(stretch, sensors).spans(t), { sequence, refuting: REFUTING }, budget);
-    if (result.answer === 'no' && geometry.spans(t).proves(stretch)) bounds.upper = Math.min(bounds.upper, t);
+    const { subject, bounds } = this.whole;
+    const { sensors, ...stretch } = this.surroundings(window, AROUND);
+    const part = geometry.part(stretch, sensors);
+    const prices = ownPrices && Prices.of(ownPrices.cells(ownPrices, window.from - stretch.from));
+    const middle = prices === null ? (window.from + window.to) / 2 - stretch.from : null;
+    const lower = Math.max(own.lower, bounds.lower);
+    while (!isClosed(subject, { lower, upper: bounds.upper })) {
+      const half = between(lower, bounds.upper, 0.5);
+      // Without prices, a search costs the same however far the lifetime is out of reach.
+      const isOwnNext = own.upper > lower && own.upper < bounds.upper && (prices === null || own.upper > half);
+      const t = isOwnNext ? own.upper : half;
+      const result = refute(part.spans(t), middle, prices, budget);
+      if (result.answer !== 'no') return;
+      const { from, to } = result.stretch;
+      if (!geometry.spans(t).proves({ from: stretch.from + from, to: stretch.from + to })) return;
+      budget.spend(5 * geometry.count);
+      bounds.upper = t;
+    }
   }
 
   /** Such prices fall off towards the ends of the surroundings, so they prove as much for the fleet as they promise. */

@@ -1,13 +1,14 @@
 import { between, closeAbove } from '../accuracy.js';
 import { preemptiveReach } from '../bounds/preemptive.js';
-import { movePrices, Prices } from '../bounds/prices.js';
+import { movePrices, type Prices } from '../bounds/prices.js';
 import { Budget, Clock } from '../budget.js';
-import { Cover, depthOf, NOWHERE, type Spans, type Stretch } from '../geometry/geometry.js';
+import { Cover, depthOf, NOWHERE, type Spans } from '../geometry/geometry.js';
 import { type Bounds, type Decision, isClosed } from '../narrow.js';
-import { Beam } from './beam.js';
-import { Pool, valuationOf } from './pool.js';
+import { Beam } from './beam/beam.js';
+import { Pool, valuationOf } from './beam/pool.js';
+import { refute, searchWhole } from './refutation.js';
 import { centreCuts, searchCuts, shiftCuts } from './rings.js';
-import { type Attempt, extendSteps, laidOut, offer, placesOf, type Subject } from './sequences.js';
+import { type Attempt, laidOut, offer, placesOf, type Subject } from './sequences.js';
 
 /** What earlier work has to offer. */
 export interface Hints {
@@ -27,7 +28,9 @@ const SMALL_WIDTHS = [32, 1024, MAX_WIDTH];
 /** How far down the guide a sensor is looked for when the next ones cannot reach back. */
 const LOOKAHEAD = 64;
 /** Work goes to a proof rather than a cover this many times over, at the top of the bracket. */
-export const REFUTING = 40;
+const REFUTING = 40;
+/** Before that, this part of a budget goes to a proof where the prices are highest. */
+const PEAK_PART = 0.7;
 
 /** One lifetime under attack from both sides: a cover that is mended where it stalls, and proofs around the stall. */
 class OrderSearch {
@@ -104,8 +107,8 @@ class OrderSearch {
         if (kept === 0) return { answer: 'no', stretch: { from: 0, to: this.spans.geometry.length } };
         back *= 1.5;
       } else {
-        const stretch = !small && width > modest.width ? this.refute(cover.z, steps) : null;
-        if (stretch !== null) return { answer: 'no', stretch, unbound: true };
+        const proof = !small && width > modest.width ? this.refute(cover.z, steps) : null;
+        if (proof?.answer === 'no') return proof;
         width = small ? (SMALL_WIDTHS.find((next) => next > width) ?? Infinity) : 4 * width;
         back *= 1.25;
       }
@@ -148,27 +151,12 @@ class OrderSearch {
     return cover;
   }
 
-  /**
-   * Some stretch around a place that is proven impossible to cover, even with every sensor that reaches it to
-   * itself. Stretches grow until they take more than `steps` to search.
-   */
-  private refute(place: number, steps: number): Stretch | null {
+  /** Looks for a proof round a stall, with work in proportion to the `steps` that went into getting past it. */
+  private refute(place: number, steps: number): Attempt {
     const { geometry, t } = this.spans;
-    const { clock } = this.budget;
     this.unbound ??= geometry.folded ? geometry.spans(t) : this.spans;
-    const { left, right } = this.unbound;
-    const budget = new Budget(clock, Math.min(this.refuting * steps, this.budget.left));
-    for (let half = 2 * this.unit; half < geometry.length / 2 && budget.spend(1000 + geometry.count); half *= 1.5) {
-      const stretch = { from: Math.max(0, place - half), to: Math.min(geometry.length, place + half) };
-      const sensors: number[] = [];
-      for (let i = 0; i < left.length; i++) if (right[i] > stretch.from && left[i] < stretch.to) sensors.push(i);
-      const spans = geometry.part(stretch, sensors).spans(t);
-      if (preemptiveReach(spans) < spans.geometry.length) return stretch;
-      const prices = this.prices && Prices.of(this.prices.cells(stretch, -stretch.from));
-      const { answer } = searchWhole(new Pool(spans, valuationOf(spans, prices, clock)), budget);
-      if (answer !== 'yes') return answer === 'no' ? stretch : null;
-    }
-    return null;
+    const budget = new Budget(this.budget.clock, Math.min(this.refuting * steps, this.budget.left));
+    return refute(this.unbound, place, this.prices, budget);
   }
 }
 
@@ -176,20 +164,6 @@ class OrderSearch {
 export function attempt(spans: Spans, { sequence = [], prices = null, refuting = 2 }: Hints, budget: Budget): Attempt {
   if (preemptiveReach(spans) < spans.geometry.length) return { answer: 'no', stretch: NOWHERE };
   return new OrderSearch(spans, sequence, prices, refuting, budget).decide();
-}
-
-/** A narrow beam over all of the axis, and then an exhaustive one. */
-function searchWhole(pool: Pool, budget: Budget): Attempt {
-  const { geometry } = pool.spans;
-  const beam = new Beam(pool);
-  budget.spend(50 * extendSteps(geometry) * geometry.count);
-  // The narrow one shows cheaply that most can be covered.
-  let run = beam.run({ width: 16 }, budget);
-  if (run.outcome === 'stuck') run = beam.run({ width: Infinity, exhaustive: true }, budget);
-  if (run.outcome === 'covered') return { answer: 'yes', sequence: run.path.map((j) => pool.sensors[j]) };
-  return run.outcome === 'exhausted'
-    ? { answer: 'no', stretch: { from: 0, to: geometry.length } }
-    : { answer: 'undecided' };
 }
 
 /**
@@ -230,6 +204,11 @@ export function decideOrders(
     refuting: high ? REFUTING : 2,
   };
   let result: Attempt = { answer: 'undecided' };
+  // Far above the best sequence it stalls in many places, and the prices tell which of them is hopeless.
+  if (high && hints.prices !== null && geometry.sensors > SMALL_POOL) {
+    const proof = refute(spans, null, hints.prices, budget.part(PEAK_PART));
+    if (proof.answer === 'no' && spans.proves(proof.stretch)) return proof;
+  }
   // Deadlines guide the search well only if each sensor keeps to one stretch of its reach.
   if (
     geometry.folded &&
@@ -252,13 +231,8 @@ export function decideOrders(
   if (!(high || t > 1.01 * bounds.lower) || geometry.layout === null || geometry.lanes > 1)
     return { answer: 'undecided' };
   // One cut was ruled out within the budget, so all may be.
-  const onCut = (cut: Spans): Attempt => {
-    const pool = new Pool(
-      cut,
-      valuationOf(cut, prices && movePrices(prices, subject.geometry, cut.geometry), budget.clock),
-    );
-    return searchWhole(pool, budget);
-  };
+  const onCut = (cut: Spans): Attempt =>
+    searchWhole(cut, prices && movePrices(prices, subject.geometry, cut.geometry), budget);
   return searchCuts(subject.geometry, t, onCut, budget);
 }
 

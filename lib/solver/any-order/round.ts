@@ -11,7 +11,7 @@ import { mendWindows } from './mending.js';
 import { open } from './opening.js';
 import { probeLifetimes } from './order-search.js';
 import { type Proof, toCertificate } from './pricing.js';
-import { cutWindows, LONG_FLEET, splice } from './windows.js';
+import { cutWindows, LONG_FLEET, splice, turnRing, windowSize } from './windows.js';
 
 const FIRST_ROUND_STEPS = 3e6;
 const GROWTH = 2.5;
@@ -65,7 +65,7 @@ export function advance(task: Task, bracket: Bracket, turn: Turn): Bracket {
   if (round === 0) {
     const opensOnly = geometry.count >= LONG_FLEET;
     if (index === 0 || !opensOnly) open(task, bounds, clock);
-    if (opensOnly) return finding(bounds, {}, clock, {});
+    if (opensOnly || (geometry.variable && windowSize(task, bounds) !== null)) return finding(bounds, {}, clock, {});
   }
   if (clock.expired || isClosed(task, bounds)) return finding(bounds, effort, clock, {});
   const { windows } = effort;
@@ -128,6 +128,7 @@ export function mergeWitness(task: Task, bracket: Bracket, findings: Bracket[]):
     }
   }
   if (isClosed(task, { lower: best.lower, upper: Math.min(...findings.map((finding) => finding.upper)) })) return best;
+  windows &&= turnRing(task, best, windows);
   windows ??= cutWindows(task, best, seededRandom(task.problem.seed + history.length), new Clock(Infinity));
   return { ...best, windows };
 }
@@ -135,7 +136,7 @@ export function mergeWitness(task: Task, bracket: Bracket, findings: Bracket[]):
 /** The share of the time limit that may pass, in counted work, without the gap shrinking by a twentieth. */
 function patience(task: Task, gap: number): number {
   if (task.geometry.sensors <= SURELY_EXACT) return Infinity;
-  return gap === Infinity ? 0.5 : gap > 1e-3 ? 0.25 : 0.1;
+  return gap > 1e-2 ? 0.5 : gap > 1e-3 ? 0.25 : 0.1;
 }
 
 /** Adds a round's cost to the effort so far, and ends the search if time is up or progress has stopped. */

@@ -1,7 +1,7 @@
 // A long barrier is worked on in windows: parts of the best sequence, each with the stretch that it must cover. Since
 // `extend` is monotone, windows can be reordered apart and spliced.
 import type { Clock } from '../budget.js';
-import type { Stretch } from '../geometry/geometry.js';
+import type { Geometry, Layout, Stretch } from '../geometry/geometry.js';
 import { type Bounds, isClosed, narrow } from '../narrow.js';
 import { depthAt, type Progress } from './improve.js';
 import type { Pricing } from './pricing.js';
@@ -41,6 +41,8 @@ export interface Window extends Stretch, Progress {
   turns: number;
   /** Prices on its surroundings. */
   around?: Pricing;
+  /** Whether it needs the sensors across a ring's cut. */
+  hemmed?: boolean;
 }
 
 /** A window, or several joined, with its sensors in a new order. */
@@ -95,6 +97,35 @@ export function cutWindows(subject: Subject, bounds: Bounds, random: () => numbe
   });
 }
 
+/** Whether a window of a lone ring lies at its cut, with enough others that the cut can go between two of them. */
+export const isAtCut = ({ layout }: Geometry, windows: Window[], window: Window): boolean =>
+  layout?.length === 1 && windows.length > 2 && (window === windows[0] || window === windows.at(-1));
+
+/**
+ * A window cannot take in its neighbour across a ring's cut. If one needs to, the cut moves to where the two strongest
+ * windows meet. Returns the windows from there on; none if rounding spoils that.
+ */
+export function turnRing(subject: Subject, bounds: Bounds, windows: Window[]): Window[] | undefined {
+  if (!windows.some(({ hemmed }) => hemmed)) return windows;
+  const { layout, length, count } = laidOut(subject, bounds);
+  const strength = (w: number): number => Math.min(windows[w - 1].lifetime, windows[w].lifetime);
+  const inward = (w: number): number => Math.min(w, windows.length - w);
+  const seams = Array.from(windows.keys()).slice(1);
+  const [seam] = seams.sort((v, w) => strength(w) - strength(v) || inward(w) - inward(v));
+  const { first: k, from: z } = windows[seam];
+  const before = bounds.sequence as number[];
+  const sequence = [...before.slice(k), ...before.slice(0, k)];
+  const turned = (layout as Layout).map(([line, cut, turns]) => [line, (cut + z) % length, turns]);
+  if (!laidOut(subject, { layout: turned }).passOf(sequence)(bounds.lower).covered) return undefined;
+  Object.assign(bounds, { sequence, layout: turned });
+  return [...windows.slice(seam), ...windows.slice(0, seam)].map(({ hemmed, ...window }) => {
+    const [places, shift] = window.first < k ? [count - k, length - z] : [-k, -z];
+    const [first, end] = [window.first + places, window.end + places];
+    const to = end === count ? length : window.to + shift;
+    return { ...window, first, end, from: window.from + shift, to, around: undefined };
+  });
+}
+
 export const within = (one: Window, other: Window): boolean => one.first >= other.first && one.end <= other.end;
 
 const sharpness = (pricing: Pricing | undefined): number => pricing?.tuning?.sharpness ?? 0;
@@ -106,6 +137,7 @@ function bestOf(rivals: Patch[]): Patch {
   return {
     ...top(({ lifetime }) => lifetime),
     turns: top(({ turns }) => turns).turns,
+    ...(rivals.some(({ hemmed }) => hemmed) && { hemmed: true }),
     pricing: top(({ pricing }) => sharpness(pricing)).pricing,
     around: top(({ around }) => sharpness(around)).around,
   };

@@ -112,6 +112,18 @@ export class SiteReach {
     return left < 0 ? -1 : this.a === 0 ? Infinity : left / this.a + this.sides.unit;
   }
 
+  /**
+   * At least how far it can watch past the last place that it can get to, with a radius of at most `most`. A step back
+   * from there saves no more energy than it does on a straight line.
+   */
+  overhang(most: number): number {
+    const { a, tau, alpha } = this;
+    if (tau === 0 || a === 0) return most;
+    const r = this.steepness(most) <= a ? most : alpha === 1 ? 0 : (a / (alpha * tau)) ** (1 / (alpha - 1));
+    const rounding = 1e-6 * most + 1e-12 * this.range(0) + 16 * this.sides.unit;
+    return Math.min(most, r - (tau * raised(r, alpha)) / a + rounding);
+  }
+
   /** Appends the ends of the stretches of [from, to] that lie within `distance` of the start. */
   within(line: BarrierLine, from: number, to: number, distance: number, found: number[]): void {
     if (distance === Infinity) found.push(from, to);

@@ -145,6 +145,7 @@ export class SiteSpans implements Spans {
     const arc = this.fleet.slot[i] < 0 ? undefined : this.arcOf(i);
     const most = this.size[i] / 2;
     const range = this.reach.select(i).range(0);
+    const overhang = arc === undefined ? this.reach.overhang(most) : 0;
     for (let p = 0; p < pieces.length; p++) {
       const piece = pieces[p];
       if (arc !== undefined) {
@@ -157,7 +158,9 @@ export class SiteSpans implements Spans {
       const first = p === 0 ? -Infinity : piece.from;
       const last = p === pieces.length - 1 ? Infinity : piece.to;
       for (let k = 0; k < ends.length; k += 2) {
-        visit(Math.max(first, ends[k] - most - gap / 2), Math.min(last, ends[k + 1] + most + gap));
+        const from = Math.max(first, ends[k] - overhang - gap / 2);
+        const to = Math.min(last, ends[k + 1] + overhang + gap);
+        if (from <= to) visit(from, to);
       }
     }
   }

@@ -55,7 +55,7 @@ class Candidates extends Columns {
   best = 0;
   /** The length on which the sensor can stand. */
   reach = 0;
-  /** For each track, where a line or a post's watch ends, and on which side of that there is something to cover. */
+  /** For each track, where the price may jump, and on which side of that to stand: its ends, and those of posts' watches. */
   private readonly breaks: number[][][];
 
   constructor(
@@ -67,13 +67,9 @@ class Candidates extends Columns {
   ) {
     super();
     const { posts } = spans;
-    this.breaks = mesh.tracks.map(({ from, to, closed }) => [
-      ...(closed
-        ? []
-        : [
-            [from, 1],
-            [to, -1],
-          ]),
+    this.breaks = mesh.tracks.map(({ from, to }) => [
+      [from, 1],
+      [to, -1],
       ...posts
         .filter((post) => post.from < to && post.to > from)
         .flatMap((post) => [

@@ -1,13 +1,10 @@
-import { between } from '../accuracy.js';
-import { movePrices, type Prices } from '../bounds/prices.js';
-import type { Budget } from '../budget.js';
-import { depthOf } from '../geometry/geometry.js';
-import { FEW_SENSORS } from '../method.js';
-import { type Bounds, isClosed } from '../narrow.js';
-import { floats } from '../sorting.js';
+import type { Budget } from '../../budget.js';
+import { FEW_SENSORS } from '../../method.js';
+import { floats } from '../../sorting.js';
+import { extendSteps } from '../sequences.js';
+import { markOutdone } from './dominance.js';
 import { Layer, lowestBit } from './layer.js';
-import { Pool, Prospects, valuationOf } from './pool.js';
-import { extendSteps, laidOut, offer, type Subject } from './sequences.js';
+import { type Pool, Prospects } from './pool.js';
 
 /** Once a search is no longer exhaustive, a state with fixed radii tries only this many of its earliest deadlines. */
 const BRANCHES = 16;
@@ -15,6 +12,12 @@ const MAX_STEPS = 16_000_000;
 const HASTE_WEIGHT = 1e-4;
 /** With fewer states in a layer, it does not pay to work out the sensors' prospects. */
 const MANY_STATES = 1000;
+/** Nor does it pay to compare fewer than these. A beam compares so many times its width. */
+const FEW_STATES = 16;
+const COMPARED = 4;
+/** If less than this share were outdone, so many layers go uncompared. */
+const WORTH_COMPARING = 0.1;
+const PAUSE = 4;
 
 /** Making layers would take longer than a small search does. No run outlasts its call, so they can share these. */
 const SMALL_LAYERS = [new Layer(), new Layer()];
@@ -57,6 +60,7 @@ export class Beam {
   private released = 0;
   private high = 0;
   private horizon = 0;
+  private pause = 0;
 
   constructor(private readonly pool: Pool) {
     [this.kept, this.grown] = pool.count <= FEW_SENSORS ? SMALL_LAYERS : [new Layer(), new Layer()];
@@ -90,7 +94,7 @@ export class Beam {
       }
       const longest = highest(grown.z, grown.count);
       if (grown.count > 0 && grown.z[longest] >= goal) return report('covered', grown, longest);
-      const viable = this.judge(budget);
+      const viable = this.sift(this.judge(budget), course, budget);
       if (viable > course.width) this.complete = false;
       if (viable === 0) return report(this.complete ? 'exhausted' : 'stuck', kept, farthest);
       const abandoned = viable < 0 || (course.exhaustive && !this.complete) || this.parents.length > MAX_STEPS;
@@ -216,11 +220,26 @@ export class Beam {
     return viable;
   }
 
+  /** Marks the viable states that others outdo. Returns how many are left, or −1 if the budget ran out. */
+  private sift(viable: number, { width }: Course, budget: Budget): number {
+    if (viable <= FEW_STATES || this.pause-- > 0) return viable;
+    const compared = Math.min(viable, COMPARED * width);
+    const marked = markOutdone(this.pool, this.grown, this.lowestOfBest(compared, viable), budget);
+    this.pause = marked < WORTH_COMPARING * compared ? PAUSE : 0;
+    return budget.spend(100 + (compared < viable ? 8 * this.grown.count : 0)) ? viable - marked : -1;
+  }
+
+  /** The lowest score among so many of the best grown states. */
+  private lowestOfBest(best: number, viable: number): number {
+    const { score, count } = this.grown;
+    return viable > best ? score.slice(0, count).sort()[count - best] : -Number.MAX_VALUE;
+  }
+
   /** Moves the best `width` of the viable states to the kept layer. */
   private keep(viable: number, width: number): number {
     const { kept, grown } = this;
     const { score, z, count } = grown;
-    const cut = viable > width ? score.slice(0, count).sort()[count - width] : -Number.MAX_VALUE;
+    const cut = this.lowestOfBest(width, viable);
     let ties = width;
     let low = Infinity;
     let farthest = -Infinity;
@@ -251,28 +270,4 @@ function highest(values: Float64Array, count: number): number {
   let best = 0;
   for (let i = 1; i < count; i++) if (values[i] > values[best]) best = i;
   return best;
-}
-
-/** A budget goes to at most so many beams, none narrower than this. The first is so far up the bracket. */
-const BUILDS = 4;
-const NARROWEST = 4;
-const FIRST_BUILD = 0.3;
-
-/** Builds whole sequences afresh, each by one beam that the prices steer and that is as wide as the budget allows. */
-export function buildOrders(subject: Subject, bounds: Bounds, prices: () => Prices, budget: Budget): void {
-  const geometry = laidOut(subject, bounds);
-  const depth = depthOf(geometry.spans(bounds.lower));
-  const stepsPerState = (geometry.count * depth * (6 + extendSteps(geometry) + depth / 2)) / 2;
-  let moved: Prices | undefined;
-  for (let [builds, aim] = [BUILDS, FIRST_BUILD]; builds > 0 && !isClosed(subject, bounds); builds--) {
-    const width = Math.floor(budget.left / builds / stepsPerState);
-    if (width < NARROWEST) continue;
-    moved ??= movePrices(prices(), subject.geometry, geometry);
-    const t = between(bounds.lower, bounds.upper, aim);
-    const spans = geometry.spans(t);
-    const pool = new Pool(spans, valuationOf(spans, moved, budget.clock));
-    const { outcome, path } = new Beam(pool).foresee().run({ width }, budget);
-    const sequence = path.map((j) => pool.sensors[j]);
-    if (outcome !== 'covered' || !offer(subject, bounds, sequence, t)) aim /= 2;
-  }
 }
