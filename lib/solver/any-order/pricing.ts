@@ -10,7 +10,17 @@ import type { Draft } from './sections.js';
 import { adopt, inLanes, laidOut, offerPlaces, type Subject } from './sequences.js';
 import { standIns } from './tuning/columns.js';
 import { roundToPlaces, type Spread } from './tuning/rounding.js';
-import { crowdOf, nextSharpness, scaleOf, type Tuning, toPrices, tune } from './tuning/stages.js';
+import {
+  crowdOf,
+  groupAt,
+  nextSharpness,
+  type Scale,
+  type Stage,
+  scaleOf,
+  type Tuning,
+  toPrices,
+  tune,
+} from './tuning/stages.js';
 
 /** How far up the bracket a stage works, and how cold the last one is. */
 const AIM = 0.6;
@@ -161,78 +171,125 @@ const WORTH_PAUSING = 0.55;
 /** Stages go on past the temperature that seemed low enough for as long as each gains this share. */
 const STILL_GAINING = 0.015;
 
-/**
- * Tunes the prices for one stage after another. A stage works a little below the upper bound, since just above the
- * lifetime at which some sensor drops out it would see no other weakness.
- */
-export function price(subject: Subject, bounds: Bounds, start: Pricing, purpose: Purpose, budget: Budget): Priced {
-  const { geometry, floor, alpha } = subject;
-  const { random, whole = { subject, bounds } } = purpose;
-  const { clock } = budget;
-  // Rounding and proving cost more than a stage, so a large fleet has them only once they are likely to pay.
-  const thrifty = whole.subject.geometry.count > LARGE;
-  const found: Priced = { pricing: start, rounded: { lower: 0, upper: bounds.upper } };
-  const hoped = (): Bounds => {
-    const { lower, upper } = bounds;
-    const promise = thrifty ? (found.pricing.promise ?? upper) : upper;
+/** Where one sensor can stand in for so many, a sample gives better prices than all can with few columns each. */
+const LARGE_GROUP = 3;
+
+/** One call's run of stages. Rounding and proving cost more than a stage, so a large fleet has them only once they pay. */
+class Pricer {
+  readonly found: Priced;
+  private readonly whole: Standing;
+  private readonly thrifty: boolean;
+  private provingSeconds = 0;
+
+  constructor(
+    private readonly subject: Subject,
+    private readonly bounds: Bounds,
+    start: Pricing,
+    private readonly purpose: Purpose,
+    private readonly budget: Budget,
+  ) {
+    this.whole = purpose.whole ?? { subject, bounds };
+    this.thrifty = this.whole.subject.geometry.count > LARGE;
+    this.found = { pricing: start, rounded: { lower: 0, upper: bounds.upper } };
+  }
+
+  /** The bounds, as they would be if a proof that was put off kept its promise. */
+  private get hoped(): Bounds {
+    const { lower, upper } = this.bounds;
+    const promise = this.thrifty ? (this.found.pricing.promise ?? upper) : upper;
     return { lower, upper: Math.min(upper, Math.max(promise, between(lower, upper, 0.02))) };
-  };
-  let provingSeconds = 0;
-  for (let stages = 0, more = true; more && !clock.expired && !isClosed(subject, bounds); stages++) {
-    const { lower, upper } = hoped();
-    const t = lower > 0 ? between(lower, upper, AIM) : between(floor, upper, stages % 2 ? 0 : 0.97);
+  }
+
+  /** Whether a stage is cold enough for a proof. */
+  private isUseful(sharpness: number): boolean {
+    return !this.thrifty || sharpness >= FIRST_USEFUL || this.bounds.lower === 0;
+  }
+
+  /** Whether it is cold enough for orders too. A whole fleet's first useful stage is kept for an early proof. */
+  private isRipe(sharpness: number): boolean {
+    const { subject, bounds } = this;
+    const early = subject === this.whole.subject && sharpness === FIRST_USEFUL && bounds.lower > 0;
+    return !this.thrifty || (this.isUseful(sharpness) && !early && subject.alpha / 2 ** sharpness < gapOf(this.hoped));
+  }
+
+  /**
+   * Says whether another stage should follow. A stage works a little below the upper bound, since just above the
+   * lifetime at which some sensor drops out it would see no other weakness.
+   */
+  stage(number: number): boolean {
+    const { subject, bounds, found, budget, purpose } = this;
+    const { geometry, floor, alpha } = subject;
+    const { clock } = budget;
+    const { lower, upper } = this.hoped;
+    const t = lower > 0 ? between(lower, upper, AIM) : between(floor, upper, number % 2 ? 0 : 0.97);
     const spans = geometry.spans(t);
     const scale = scaleOf(spans);
     const enough = Math.max(8, Math.round(Math.log2(GAP_IN_TEMPERATURES / gapOf({ lower, upper }))));
+    const last = found.pricing;
     // Once that is reached, each round goes on by one stage, and every other one is colder.
-    const sharpest = enough + ((found.pricing.settled ?? 0) >> 1);
+    const sharpness = nextSharpness(last.tuning, enough + ((last.settled ?? 0) >> 1));
     const [before, hadSeconds] = [clock.steps, clock.secondsLeft];
-    const sharpness = nextSharpness(found.pricing.tuning, sharpest);
-    const temperature = 2 ** -sharpness;
-    const useful = !thrifty || sharpness >= FIRST_USEFUL || lower === 0;
-    const early = subject === whole.subject && sharpness === FIRST_USEFUL && lower > 0;
-    const isRipe = (): boolean => !thrifty || (useful && !early && alpha * temperature < gapOf(hoped()));
-    const everyone = random !== undefined && isRipe();
-    const stage = tune(
-      spans,
-      scale,
-      found.pricing.tuning,
-      { sharpness, everyone, forOrders: random !== undefined },
-      clock,
-    );
-    if (stage === null) break;
-    const { tuning } = stage;
-    const settled = sharpness < enough ? 0 : (found.pricing.settled ?? 0) + 1;
-    const promise = geometry.variable ? t * (stage.share + 0.1 * temperature) ** alpha : undefined;
-    found.pricing = { tuning, settled, promise };
-    const timely = !(clock.secondsLeft < STAGES_AHEAD * (hadSeconds - clock.secondsLeft) + 2 * provingSeconds);
-    more = (budget.left > 0 || !useful) && settled < 2 && timely;
-    const rounding = new Budget(clock, geometry.variable ? ROUNDING_PART * (clock.steps - before) : 0);
-    for (
-      let tries = 0;
-      everyone && (isRipe() || !more) && tries < MOST_ROUNDINGS && (tries === 0 || rounding.left > 0);
-      tries++
-    )
-      found.draft = offerSpread(subject, found.rounded, stage, t, random, clock);
-    adopt(bounds, found.rounded);
-    if (isClosed(subject, bounds)) break;
+    const forOrders = purpose.random !== undefined;
+    const rounds = forOrders && this.isRipe(sharpness);
+    const sampled = groupAt(geometry, scale, sharpness);
+    const group = rounds && sampled < LARGE_GROUP ? 1 : sampled;
+    const stage = tune(spans, scale, last.tuning, { sharpness, group, forOrders }, clock);
+    if (stage === null) return false;
+    const settled = sharpness < enough ? 0 : (last.settled ?? 0) + 1;
+    const promise = geometry.variable ? t * (stage.share + 0.1 / 2 ** sharpness) ** alpha : undefined;
+    found.pricing = { tuning: stage.tuning, settled, promise };
+    const timely = !(clock.secondsLeft < STAGES_AHEAD * (hadSeconds - clock.secondsLeft) + 2 * this.provingSeconds);
+    const affordable = (): boolean => timely && (budget.left > 0 || !this.isUseful(sharpness));
+    const isLast = !affordable() || settled >= 2;
+    const steps = clock.steps - before;
+    if (rounds && group === 1) this.round(stage, t, steps, isLast);
+    const gained = !isClosed(subject, bounds) && this.prove(scale, stage.tuning, isLast);
+    if (rounds && group > 1 && !isClosed(subject, bounds)) {
+      const all = tune(spans, scale, stage.tuning, { sharpness, group: 1, forOrders, brief: true }, clock);
+      if (all !== null) this.round(all, t, steps, true);
+    }
+    return affordable() && (settled < 2 || gained);
+  }
+
+  /** Offers the orders that come of a stage which took so many steps. */
+  private round(stage: Stage, t: number, steps: number, isLast: boolean): void {
+    const { subject, found } = this;
+    const { clock } = this.budget;
+    if (!(isLast || this.isRipe(stage.tuning.sharpness))) return;
+    const budget = new Budget(clock, subject.geometry.variable ? ROUNDING_PART * steps : 0);
+    for (let tries = 0; tries < MOST_ROUNDINGS && (tries === 0 || budget.left > 0); tries++)
+      found.draft = offerSpread(subject, found.rounded, stage, t, this.purpose.random as () => number, clock);
+    adopt(this.bounds, found.rounded);
+  }
+
+  /** Puts the prices to the whole fleet, if that is likely to pay. Says whether it gained enough to go on for. */
+  private prove(scale: Scale, tuning: Tuning, isLast: boolean): boolean {
+    const { subject, bounds, whole, found, thrifty } = this;
+    const { clock } = this.budget;
+    const { sharpness } = tuning;
+    const { promise } = found.pricing;
     const known = { lower: Math.max(whole.bounds.lower, bounds.lower), upper: whole.bounds.upper };
-    const needed = between(known.upper, known.lower, more ? WORTH_PAUSING : WORTH_PROVING);
-    const likely = promise && promise * (1 + (thrifty ? PROOF_BLUR * alpha * temperature : 0));
-    const pays = !thrifty || (likely === undefined ? isRipe() || !more : useful && likely < needed);
-    if (pays && !purpose.assisted) {
-      const prices = movePrices(toPrices(geometry, scale, tuning), geometry, whole.subject.geometry);
-      const hopes = { error: GAP_IN_TEMPERATURES * temperature, likely, needed };
+    const needed = between(known.upper, known.lower, isLast ? WORTH_PROVING : WORTH_PAUSING);
+    const likely = promise && promise * (1 + (thrifty ? (PROOF_BLUR * subject.alpha) / 2 ** sharpness : 0));
+    const pays = likely === undefined ? isLast || this.isRipe(sharpness) : this.isUseful(sharpness) && likely < needed;
+    if ((pays || !thrifty) && !this.purpose.assisted) {
+      const prices = movePrices(toPrices(subject.geometry, scale, tuning), subject.geometry, whole.subject.geometry);
       const began = clock.secondsLeft;
+      const hopes = { error: GAP_IN_TEMPERATURES / 2 ** sharpness, likely, needed };
       const proof = prove(whole.subject, known, prices, hopes, clock);
-      provingSeconds = Math.max(provingSeconds, began - clock.secondsLeft || 0);
+      this.provingSeconds = Math.max(this.provingSeconds, began - clock.secondsLeft || 0);
       found.proof = proof ?? found.proof;
       whole.bounds.upper = Math.max(whole.bounds.lower, Math.min(whole.bounds.upper, proof?.lifetime ?? Infinity));
       bounds.upper = Math.max(bounds.lower, Math.min(bounds.upper, whole.bounds.upper));
     }
     found.rounded.upper = bounds.upper;
-    const gained = whole.bounds.upper < between(known.upper, known.lower, STILL_GAINING);
-    more = timely && (budget.left > 0 || !useful) && (settled < 2 || gained);
+    return whole.bounds.upper < between(known.upper, known.lower, STILL_GAINING);
   }
-  return found;
+}
+
+/** Tunes the prices for one stage after another. */
+export function price(subject: Subject, bounds: Bounds, start: Pricing, purpose: Purpose, budget: Budget): Priced {
+  const pricer = new Pricer(subject, bounds, start, purpose, budget);
+  for (let number = 0; !budget.clock.expired && !isClosed(subject, bounds); number++) if (!pricer.stage(number)) break;
+  return pricer.found;
 }

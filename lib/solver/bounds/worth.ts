@@ -4,12 +4,16 @@ import { GAP } from '../accuracy.js';
 import type { Clock } from '../budget.js';
 import { total } from '../geometry/fleet.js';
 import type { Geometry, Spans } from '../geometry/geometry.js';
+import { LineSpans } from '../geometry/line.js';
+import { worthCeilings } from './envelope.js';
 import type { Prices } from './prices.js';
 
 /** Past either of these, a bound is taken as it is. */
 const MAX_DEPTH = 40;
 const MAX_STEPS = 50_000;
 const CELLS_PER_WALK = 24;
+/** A ceiling spares so much work that it may be this many times less precise. */
+const CEILING_ERROR = 5;
 /** A claim must hold by this share of the whole price, so that a checker which rounds against it agrees. */
 const MARGIN = 1e-7;
 
@@ -35,6 +39,12 @@ class WorthBound {
     private readonly negligible: number,
   ) {
     this.prices = byTrack[0];
+  }
+
+  /** Whether sensor i, on a line, collects nearly `most` from the place y. */
+  nearly(i: number, y: number, most: number): boolean {
+    this.sensor = i;
+    return most <= this.collects(y) * (1 + CEILING_ERROR * this.precision);
   }
 
   worth(i: number): number {
@@ -158,18 +168,29 @@ export class Valuer {
     // For rounding in the sums of prices and in the places, and for the gaps that a pass forgives.
     const doubt = 2e-12 * prices.total + 16 * GAP * geometry.length * prices.steepest;
     const hull = geometry.folded ? null : spans;
+    const ceilings = sensors === undefined ? this.ceilings(spans, clock) : null;
     for (let k = 0; k < (sensors ?? values).length; k++) {
       const i = sensors === undefined ? k : sensors[k];
       if (spans.size[i] === 0 || spans.t >= this.idleFrom[i]) continue;
       if (hull !== null && (hull.right[i] <= prices.from || hull.left[i] >= prices.to)) continue;
       bound.steps = geometry.folded ? 60 : 10;
-      const worth = bound.worth(i);
+      const worth =
+        ceilings && bound.nearly(i, ceilings.places[i], ceilings.most[i]) ? ceilings.most[i] : bound.worth(i);
       values[i] = worth > 0 ? worth + doubt : 0;
       if (worth === 0) this.idleFrom[i] = spans.t;
       clock.count(bound.steps);
       if (clock.expired) return null;
     }
     return values;
+  }
+
+  /** Null unless a typical sensor loses so little by one more range's travel that they may be precise enough. */
+  private ceilings(spans: Spans, clock: Clock): ReturnType<typeof worthCeilings> | null {
+    const { count, variable } = spans.geometry;
+    if (!(spans instanceof LineSpans && variable && spans.loss(count >> 1) < 2 * CEILING_ERROR * this.precision))
+      return null;
+    clock.count(30 * count + 20 * this.byTrack[0].w.length);
+    return worthCeilings(spans, this.byTrack[0]);
   }
 
   /** At least the share of the whole price that the sensors can collect at t. Below 1, t is out of reach. */

@@ -3,7 +3,7 @@ import { GAP } from '../accuracy.js';
 import { deploy } from '../ordered/deploy.js';
 import { looseOrdering } from '../ordered/ordering.js';
 import { pass } from '../ordered/pass.js';
-import { floats } from '../sorting.js';
+import { ascending, floats } from '../sorting.js';
 import { type Fleet, mileage, pick } from './fleet.js';
 import type { Geometry, Pass, Spans, Stretch, Track } from './geometry.js';
 import { Reach } from './reach.js';
@@ -20,7 +20,7 @@ export class LineSpans implements Spans {
   readonly size: Float64Array;
   private readonly variable: boolean;
   /** It means nothing with fixed radii. */
-  private readonly reach: Reach;
+  readonly reach: Reach;
   readonly gap: number;
 
   constructor(
@@ -137,6 +137,7 @@ export class LineGeometry implements Geometry {
   readonly folded = false;
   /** The keys of `kind` so far, which take long to spell out. */
   readonly kinds: Record<number, string> = {};
+  private sorted?: Uint32Array;
 
   constructor(
     readonly fleet: Fleet,
@@ -147,6 +148,11 @@ export class LineGeometry implements Geometry {
     this.variable = fleet.radius === null;
     this.homes = fleet.x;
     this.tracks = [{ from: 0, to: fleet.length, closed: false }];
+  }
+
+  get byHome(): Uint32Array {
+    this.sorted ??= ascending(this.homes);
+    return this.sorted;
   }
 
   spans(t: number): LineSpans {

@@ -17,6 +17,7 @@ const COLUMN_MARGIN = 15;
 const FINEST = 24;
 /** A stage ends after so many steps at the latest. */
 const ITERATIONS = 32;
+const BRIEF_ITERATIONS = 16;
 /**
  * All in temperatures: the gain of a step that is too small to take, the bend in the prices at which a cell is halved,
  * and the weight that keeps a price on stretches with cover to spare. Good orders need more care than a proof does.
@@ -109,25 +110,43 @@ function refine(geometry: Geometry, scale: Scale, mesh: Mesh, logs: Float64Array
 export const nextSharpness = (last: Tuning | undefined, sharpest: number): number =>
   last === undefined ? FIRST_SHARPNESS : Math.min(LAST_SHARPNESS, sharpest, last.sharpness + 1);
 
+/** For how many sensors one stands in, at a stage that need not place them all. */
+export const groupAt = (geometry: Geometry, scale: Scale, sharpness: number): number =>
+  Math.max(1, Math.floor(Math.min(geometry.count / FEWEST_STAND_INS, crowdOf(geometry, scale) / 2 ** sharpness)));
+
+export interface Stage extends Spread {
+  tuning: Tuning;
+  /** The share of the whole price that the sensors seem to collect. */
+  share: number;
+}
+
+interface Manner {
+  sharpness: number;
+  /** For how many sensors one stands in. */
+  group: number;
+  forOrders: boolean;
+  /** Whether the last stage was at the same temperature, and its prices need only be adjusted. */
+  brief?: boolean;
+}
+
 /** One stage at the lifetime that `spans` stands for. Null if time ran out, or if the posts watch everything. */
 export function tune(
   spans: Spans,
   scale: Scale,
   last: Tuning | undefined,
-  { sharpness, everyone, forOrders }: { sharpness: number; everyone: boolean; forOrders: boolean },
+  { sharpness, group, forOrders, brief }: Manner,
   clock: Clock,
-): (Spread & { tuning: Tuning; share: number }) | null {
+): Stage | null {
   const { geometry } = spans;
   const { tracks, count } = geometry;
   const { enough, bend, barrier } = forOrders ? FOR_ORDERS : FOR_PROOF;
-  const spared = Math.min(count / FEWEST_STAND_INS, crowdOf(geometry, scale) / 2 ** sharpness);
-  const sample = standIns(spans, everyone ? 1 : Math.max(1, Math.floor(spared)));
+  const sample = standIns(spans, group);
   const used = sample.sensors.length;
   clock.count((used < count ? 15 : 2) * count);
   let mesh = last ? meshOf(geometry, last) : Mesh.even(tracks, firstWidth(geometry, scale));
   let logs: Float64Array = last ? Float64Array.from(last.logs) : new Float64Array(mesh.knots.length);
   const hidden = bend / 2 ** sharpness;
-  if (last) ({ mesh, logs } = refine(geometry, scale, mesh, logs, hidden, used));
+  if (last && !brief) ({ mesh, logs } = refine(geometry, scale, mesh, logs, hidden, used));
   const watched = spans.watched.filter(({ from }) => from < tracks[tracks.length - 1].to);
   if (watched.length + mesh.watched.length > 0) ({ mesh, logs } = mesh.around(watched, scale.size / FINEST / 2, logs));
   if (mesh.widths.every((width) => width === 0)) return null;
@@ -142,7 +161,7 @@ export function tune(
     stride: 0.5,
     enough: enough / 2 ** sharpness,
     preconditioner: () => dual.preconditioner(scale.size),
-    proceed: () => iterations++ < ITERATIONS && !clock.expired,
+    proceed: () => iterations++ < (brief ? BRIEF_ITERATIONS : ITERATIONS) && !clock.expired,
   });
   if (clock.expired) return null;
   const tuning = { knots: Array.from(mesh.knots), logs: Array.from(logs), watched, sharpness };
