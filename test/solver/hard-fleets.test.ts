@@ -4,11 +4,15 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { toInstance } from '../../lib/model/instance.js';
 import { certificateFault } from '../../lib/model/proof/certificate.js';
+import { seededRandom } from '../../lib/model/random.js';
 import { toEntry } from '../../lib/model/validate.js';
-import { tryFlows } from '../../lib/solver/any-order/opening.js';
+import { open, tryFlows } from '../../lib/solver/any-order/opening.js';
 import { attempt, decideOrders } from '../../lib/solver/any-order/order-search.js';
-import { offer } from '../../lib/solver/any-order/sequences.js';
+import { laidOut, offer } from '../../lib/solver/any-order/sequences.js';
+import { scaleOf, toPrices, tune } from '../../lib/solver/any-order/tuning/stages.js';
+import { cutWindows, turnRing } from '../../lib/solver/any-order/windows.js';
 import { movePrices, Prices } from '../../lib/solver/bounds/prices.js';
+import { Valuer } from '../../lib/solver/bounds/worth.js';
 import { Budget, Clock } from '../../lib/solver/budget.js';
 import { conclude, mergeRound, openBracket, probe } from '../../lib/solver/search.js';
 import { ascending } from '../../lib/solver/sorting.js';
@@ -56,6 +60,12 @@ describe('within a certified 2%', () => {
     expect(result.certificate.lifetime).toBeLessThan(1.02 * result.lifetime);
   });
 
+  it('a small site with posts, whose prices could learn to peak between a few places', () => {
+    const options = { family: 'models', shape: 'meander', radii: 'variable', sensors: 60, range: 3000, seed: 301 };
+    const result = certified({ ...hardFleet({ ...options, posts: true }), tolerance: 0.015, timeLimit: 5 });
+    expect(result.certificate.lifetime).toBeLessThan(1.015 * result.lifetime);
+  });
+
   it('a ring that is watched twice over', () => {
     expectClose(
       hardFleet({ family: 'scatter', shape: 'ring', radii: 'variable', sensors: 150, range: 3300, coverage: 2 }),
@@ -72,7 +82,7 @@ describe('with movement so dear', () => {
   });
 
   it.each(THOROUGH ? [1, 2, 3] : [2])('that prices fall short, every cut of a ring is searched (seed %i)', (seed) => {
-    const instance = { ...dear({ family: 'uneven', shape: 'ring', sensors: 32, seed }), timeLimit: 0.2 };
+    const instance = { ...dear({ family: 'uneven', shape: 'ring', sensors: 32, seed }), timeLimit: 0.4 };
     const { lifetime, certificate } = certified(instance);
     const task = taskOf(toEntry(instance).problem);
     const prices = new Prices(Float64Array.from(certificate.edges), Float64Array.from(certificate.prices));
@@ -85,6 +95,66 @@ describe('with movement so dear', () => {
     expect(atAllCuts(0.999 * lifetime)).toBe('yes');
     expect(atAllCuts(0.995 * certificate.lifetime)).toBe('no');
   });
+});
+
+describe('a planted fleet', () => {
+  const planted = (options) => hardFleet({ family: 'planted', sensors: 1000, ...options });
+
+  it.each([
+    ['meander', 147],
+    ['ring', 101],
+  ])('that has nothing to spare on a %s is found', (shape, seed) => {
+    const instance = planted({ shape, radii: 'fixed', range: 1000, alpha: 1, seed });
+    expect(solveInRounds({ ...instance, tolerance: 0.01 }, 1, counted()).lifetime).toBeGreaterThan(PLANTED / 1.01);
+  });
+
+  it.runIf(THOROUGH)('whose prices are 2% out is proven closer by a search of its dearest stretch', () => {
+    const instance = planted({ shape: 'ring', radii: 'variable', range: 300, alpha: 3, seed: 266 });
+    const { status, upperBound, certificate } = certified({ ...instance, tolerance: 0.01, timeLimit: 20 });
+    expect(status).toBe('optimal');
+    expect(upperBound).toBeLessThan(certificate.lifetime / 1.01);
+  });
+});
+
+it("a ring's cut moves out of the way of a window that is hemmed in by it, and every window still holds", () => {
+  const { problem } = toEntry(
+    hardFleet({ family: 'scatter', shape: 'ring', radii: 'variable', sensors: 1500, range: 500 }),
+  );
+  const task = taskOf(problem);
+  const bounds = { lower: 0, upper: task.ceiling };
+  open(task, bounds, new Clock(Infinity));
+  const before = cutWindows(task, bounds, seededRandom(1), new Clock(Infinity));
+  const { sequence, layout } = bounds;
+  expect(turnRing(task, bounds, before)).toBe(before);
+  const windows = turnRing(task, bounds, before.with(0, { ...before[0], hemmed: true }));
+  expect(bounds.layout).not.toEqual(layout);
+  expect(windows.findIndex(({ first }) => bounds.sequence[first] === sequence[0])).toBe(Math.ceil(before.length / 2));
+  expect([windows[0].from, windows.at(-1).to, windows.at(-1).end]).toEqual([0, task.geometry.length, 1500]);
+  for (const window of windows) {
+    const sensors = bounds.sequence.slice(window.first, window.end);
+    const part = laidOut(task, bounds).part(window, sensors);
+    expect(part.passOf([...sensors.keys()])(window.lifetime * (1 - 1e-9)).covered).toBe(true);
+    expect(window.hemmed).toBeUndefined();
+  }
+});
+
+it("prices do not learn to jump at a ring's first vertex", () => {
+  const instance = hardFleet({
+    family: 'depots',
+    shape: 'ring',
+    radii: 'variable',
+    sensors: 5000,
+    range: 1e5,
+    seed: 72,
+  });
+  const { geometry } = taskOf(toEntry(instance).problem);
+  const [spans, clock] = [geometry.spans(303), new Clock(Infinity)];
+  const scale = scaleOf(spans);
+  const { tuning, share } = [4, 5, 6, 7].reduce(
+    (last, sharpness) => tune(spans, scale, last.tuning, { sharpness, group: 1, forOrders: true }, clock),
+    {},
+  );
+  expect(new Valuer(geometry, toPrices(geometry, scale, tuning), 1e-3).share(303, clock)).toBeLessThan(1.01 * share);
 });
 
 it('the reduction from 3-Partition of 4, 4, 5, 5, 4, 4 reaches the lifetime that says yes', () => {

@@ -3,8 +3,12 @@
 import { describe, expect, it } from 'vitest';
 import { seededRandom } from '../../lib/model/random.js';
 import { toEntry } from '../../lib/model/validate.js';
-import { Pool, Prospects } from '../../lib/solver/any-order/beam/pool.js';
+import { Beam } from '../../lib/solver/any-order/beam/beam.js';
+import { markOutdone } from '../../lib/solver/any-order/beam/dominance.js';
+import { Layer } from '../../lib/solver/any-order/beam/layer.js';
+import { Pool, Prospects, valuationOf } from '../../lib/solver/any-order/beam/pool.js';
 import { attempt } from '../../lib/solver/any-order/order-search.js';
+import { worthCeilings } from '../../lib/solver/bounds/envelope.js';
 import { preemptiveReach } from '../../lib/solver/bounds/preemptive.js';
 import { Prices } from '../../lib/solver/bounds/prices.js';
 import { Valuer } from '../../lib/solver/bounds/worth.js';
@@ -26,7 +30,7 @@ function coversBySets(spans) {
   for (let layer = new Map([[0n, 0]]); layer.size > 0; ) {
     const next = new Map();
     for (const [set, z] of layer) {
-      if (z >= 1) return true;
+      if (z >= spans.geometry.length - spans.gap) return true;
       const passed = sensors.reduce((bits, [i, bit]) => (spans.right[i] <= z ? bits | bit : bits), set);
       for (const [i, bit] of sensors) {
         const end = spans.extend(i, z);
@@ -70,6 +74,84 @@ describe('the search over orders, on barriers too long to search at once', () =>
   );
 });
 
+describe('states that others outdo', () => {
+  it('are exactly those that a comparison of every pair finds', () => {
+    const random = seededRandom(2);
+    const spans = taskOf(
+      toEntry(hardFleet({ family: 'uneven', radii: 'variable', sensors: 150, range: 300 })).problem,
+    ).geometry.spans(300);
+    const pool = new Pool(spans, valuationOf(spans, null, endless()));
+    for (const [count, first] of [
+      [31, 40],
+      [33, 56],
+      [64, 60],
+      [700, 85],
+    ]) {
+      const layer = new Layer();
+      layer.reset(1, 3);
+      const states = Array.from({ length: count }, (_, state) => {
+        const z = pool.right[first + Math.floor(6 * random())] + random();
+        const closed = new Set(
+          [...pool.right.keys()].filter((j) => pool.right[j] <= z || (j < first + 24 && random() < 0.3)),
+        );
+        layer.keys.fill(0, 3 * state, 3 * state + 3);
+        for (const j of closed) layer.addToDraft(j);
+        layer.z[state] = z;
+        layer.score[state] = 0;
+        layer.accept();
+        return { z, closed };
+      });
+      const outdoes = (one, other) =>
+        one.z > other.z && [...one.closed].every((j) => pool.right[j] <= one.z || other.closed.has(j));
+      const expected = states.map((state) => states.some((rival) => outdoes(rival, state)));
+      const marked = markOutdone(pool, layer, 0, new Budget(endless(), Infinity));
+      expect(states.map((_, state) => layer.score[state] < 0)).toEqual(expected);
+      expect(marked).toBe(expected.filter(Boolean).length);
+      expect(marked).toBeGreaterThan(0);
+    }
+  });
+
+  it.each(['line', 'meander'])('are no loss to the exact search of a %s', (shape) => {
+    for (let seed = 1; seed <= 3; seed++) {
+      const options = { family: 'planted', radii: 'variable', sensors: 15, range: 300, alpha: seed, posts: seed === 3 };
+      const { problem } = toEntry(hardFleet({ ...options, shape, seed }));
+      const { status, lifetime, upperBound } = solveProblem({ ...problem, timeLimit: 50 });
+      const { geometry } = taskOf(problem);
+      const exactly = (t) =>
+        new Beam(new Pool(geometry.spans(t), valuationOf(geometry.spans(t), null, endless()))).run(
+          { width: Infinity },
+          new Budget(endless(), Infinity),
+        ).outcome;
+      expect(status).toBe('optimal');
+      expect(coversBySets(geometry.spans(upperBound * (1 + 1e-8)))).toBe(false);
+      expect([exactly(lifetime * (1 - 1e-8)), exactly(upperBound * (1 + 1e-8))]).toEqual(['covered', 'exhausted']);
+    }
+  });
+});
+
+describe("a sensor's reach on a site", () => {
+  it.each([1, 1.2, 2, 3])('holds all that it can watch, and on a straight side little more, at alpha %d', (alpha) => {
+    let tight = 0;
+    for (const [seed, range] of [30, 100, 300, 3000].entries()) {
+      const options = { family: seed % 2 ? 'models' : 'planted', radii: 'variable', sensors: 40, range, alpha, seed };
+      const { geometry } = taskOf(toEntry(hardFleet({ ...options, shape: 'meander', vertices: 12 })).problem);
+      const spans = geometry.spans(200);
+      for (let i = 0; i < geometry.count; i++) {
+        let [left, right] = [Infinity, -Infinity];
+        for (let y = 0; y <= geometry.length; y += 0.5) {
+          const r = spans.radiusAt(i, 0, y);
+          if (r > 0) [left, right] = [Math.min(left, y - r), Math.max(right, y + r)];
+        }
+        if (left > right) continue;
+        expect(spans.left[i]).toBeLessThanOrEqual(Math.max(0, left));
+        expect(spans.right[i]).toBeGreaterThanOrEqual(Math.min(geometry.length, right));
+        if (right < geometry.length && spans.right[i] < right + spans.size[i] / 20) tight++;
+      }
+    }
+    expect(tight).toBeGreaterThan(40);
+  });
+});
+
 describe('the preemptive bound', () => {
   it('never stalls at a lifetime that is achieved, and often does just above it', () => {
     let tight = 0;
@@ -108,6 +190,41 @@ describe("a sensor's worth", () => {
       expect(worth).toBeLessThanOrEqual(most + (4 / 5000) * prices.steepest);
     }
   });
+});
+
+describe("the ceiling on a sensor's worth", () => {
+  it.each([1, 2, 3.3, 60])(
+    'is never below the worth, and close to it if the sensor reaches far, at alpha %d',
+    (alpha) => {
+      const random = seededRandom(7);
+      for (const range of [300, 3000, 1e6]) {
+        const instance = hardFleet({
+          family: range > 300 ? 'depots' : 'uneven',
+          radii: 'variable',
+          sensors: 300,
+          range,
+          alpha,
+        });
+        const { geometry } = taskOf(toEntry(instance).problem);
+        const spans = geometry.spans(400);
+        const prices =
+          range < 1e6
+            ? randomPrices(random, 5000, 25_000)
+            : Prices.of(
+                Array.from({ length: 20 }, (_, c) => ({
+                  from: 1500 * c,
+                  to: 1500 * (c + 1),
+                  price: 1 + 0.01 * random(),
+                })),
+              );
+        const worths = new Valuer(geometry, prices, 1e-9).worths(spans, endless());
+        const { most } = worthCeilings(spans, prices);
+        const ratios = Array.from(most, (ceiling, i) => (ceiling + 1e-9 * prices.total) / worths[i]);
+        expect(Math.min(...ratios)).toBeGreaterThan(1 - 1e-8);
+        if (range === 1e6) expect(Math.max(...ratios)).toBeLessThan(1.001);
+      }
+    },
+  );
 });
 
 describe("a sensor's prospects", () => {

@@ -107,6 +107,7 @@ export const isAtCut = ({ layout }: Geometry, windows: Window[], window: Window)
  */
 export function turnRing(subject: Subject, bounds: Bounds, windows: Window[]): Window[] | undefined {
   if (!windows.some(({ hemmed }) => hemmed)) return windows;
+  if (windows.length === 1) return undefined;
   const { layout, length, count } = laidOut(subject, bounds);
   const strength = (w: number): number => Math.min(windows[w - 1].lifetime, windows[w].lifetime);
   const inward = (w: number): number => Math.min(w, windows.length - w);
