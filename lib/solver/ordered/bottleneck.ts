@@ -3,7 +3,7 @@
 // whole passes then confirm it. The estimates only steer: the bounds move by decisions alone.
 import { GAP, toleranceAt } from '../accuracy.js';
 import { largest, radiusScale } from '../geometry/fleet.js';
-import { ask, type Bounds, byTest, isClosed, narrow, type Question } from '../narrow.js';
+import { ask, type Bounds, byTest, type Decision, isClosed, narrow, type Question } from '../narrow.js';
 import { blankTrace, front, type Limits, type Ordering, type Trace } from './ordering.js';
 import { join, outcome } from './pass.js';
 
@@ -13,6 +13,8 @@ const MANY_SENSORS = 4096;
 const LONG_RANGE = { variable: 250, fixed: 3000 };
 const BLOCK = 64;
 const MOST_SWEEPS = 10;
+/** The error that the tangents foretell is some hundred times too high, and whole passes check it anyway. */
+const BOLDNESS = 30;
 /** A shift of the front that has grown by this factor makes a pass useless to the stretches after it. */
 const UNSTABLE = 1000;
 /** How many memories a window takes in on each side of a stall, to find it roughly and then exactly. */
@@ -190,7 +192,8 @@ function byTangents(blocks: Blocks, _: Question, start: number, tolerance: numbe
     log = least;
     const move = Math.abs(log - before);
     // The error is about the square of the steps since the older of the two passes, unless a new stretch came to light.
-    if ((move + lastMove) ** 2 < tolerance * unevenness(blocks) && move < Math.max(10 * lastMove, tolerance)) break;
+    if ((move + lastMove) ** 2 < BOLDNESS * tolerance * unevenness(blocks) && move < Math.max(10 * lastMove, tolerance))
+      break;
     lastMove = move;
   }
   return start * Math.exp(log);
@@ -211,7 +214,7 @@ function byMemory(blocks: Blocks, question: Question, start: number, tolerance: 
     const { z } = front;
     const free = z > blocks.lowAt(k + 1) && z + gains[k] + longest < blocks.highAt(k);
     // A shift of the front costs a sensor as much energy as some change of the lifetime would.
-    const moved = Math.abs(t - lifetimes[k]) + ((Math.abs(z - fronts[k]) + longest) * moveCost) / leastDraws[k];
+    const moved = Math.abs(t - lifetimes[k]) + (Math.abs(z - fronts[k]) * moveCost) / leastDraws[k];
     if (free && moved < leeways[k]) {
       front.z += gains[k];
       return;
@@ -224,12 +227,15 @@ function byMemory(blocks: Blocks, question: Question, start: number, tolerance: 
     gains[k] = front.z - z;
     leeways[k] = attached ? t * Math.min(front.up, front.down) : 0;
   };
-  const covers = (t: number): boolean => {
+  const decide = (t: number): Decision => {
     front.startAt(0);
-    return blocks.run(t, 0, count, 1, step) === null;
+    const stall = blocks.run(t, 0, count, 1, step);
+    return { covered: stall === null, end: (stall ?? count) === count ? front.z : Number.NaN, change: t };
   };
+  const { alpha, length, floor } = question;
+  const estimated = { alpha, length, floor, accuracy: { tolerance: tolerance / 4, epsilon: null }, decide };
   const drop = unevenness(blocks) / 2;
-  return bestNear(byTest(question, tolerance / 4, covers), start * Math.exp(-drop), drop, start);
+  return bestNear(estimated, start * Math.exp(-drop), drop, start);
 }
 
 /** As `narrow`, for the question that an ordering decides. Its order must bind, and 0 < a < ∞. */
@@ -261,8 +267,8 @@ export function narrowOrdering(
   const isOpen = (): boolean => !isClosed(whole, bounds) && proceed();
   const isShort = blocks.range < LONG_RANGE[fleet.radius === null ? 'variable' : 'fixed'];
   const estimate = isShort ? byWindows : fleet.radius === null ? byTangents : byMemory;
-  // Windows may pass over a stretch that is nearly as weak as the one they found. Then they get a second try.
-  for (let attempt = isShort ? 0 : 1; attempt < 2 && isOpen(); attempt++) {
+  // Windows and tangents may pass over a stretch that is nearly as weak as the one they found. Then they try again.
+  for (let attempt = estimate === byMemory ? 1 : 0; attempt < 2 && isOpen(); attempt++) {
     const t = Math.max(floor, estimate(blocks, question, bounds.upper, toleranceAt(accuracy, bounds.upper)));
     const step = 0.45 * toleranceAt(accuracy, t);
     // The best lifetime of a regular fleet is often a round one, or that of free movement.
