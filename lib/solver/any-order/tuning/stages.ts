@@ -15,8 +15,9 @@ const LAST_SHARPNESS = 16;
 const COLUMN_MARGIN = 15;
 /** A cell is no narrower than a sensor's size over this. */
 const FINEST = 24;
-/** A stage ends after so many steps at the latest. */
+/** A stage ends after so many steps at the latest. Prices settle slowly beside posts. */
 const ITERATIONS = 32;
+const POST_ITERATIONS = 64;
 const BRIEF_ITERATIONS = 16;
 /**
  * All in temperatures: the gain of a step that is too small to take, the bend in the prices at which a cell is halved,
@@ -156,12 +157,12 @@ export function tune(
   const columns = columnsOf(spans, mesh, new Integral(mesh).set(pricesOf(mesh, logs)), { least, most, sample }, clock);
   if (columns === null) return null;
   const dual = new SoftDual(spans, mesh, columns, sharpness, barrier, clock);
-  let iterations = 0;
+  let iterations = brief ? BRIEF_ITERATIONS : watched.length > 0 ? POST_ITERATIONS : ITERATIONS;
   logs = minimize((point, slopes) => dual.evaluate(point, slopes), logs, {
     stride: 0.5,
     enough: enough / 2 ** sharpness,
     preconditioner: () => dual.preconditioner(scale.size),
-    proceed: () => iterations++ < (brief ? BRIEF_ITERATIONS : ITERATIONS) && !clock.expired,
+    proceed: () => iterations-- > 0 && !clock.expired,
   });
   if (clock.expired) return null;
   const tuning = { knots: Array.from(mesh.knots), logs: Array.from(logs), watched, sharpness };
