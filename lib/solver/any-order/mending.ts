@@ -210,7 +210,7 @@ class Mender {
     return around !== undefined && this.limitOf(around) - own > Math.max(own - lifetime, blur * own);
   }
 
-  /** Puts a window together with its neighbours in its place; null if it has none. One at a ring's cut waits for that to move. */
+  /** Puts a window and its neighbours in its place; null if it has none. At a ring's cut it waits for that to move. */
   widen(window: Window): Patch | null {
     if (isAtCut(this.geometry, this.windows, window))
       return Object.assign(this.toPatch(window), { hemmed: true, turns: JOINED });
@@ -260,10 +260,9 @@ class Mender {
       // Without prices, a search costs the same however far the lifetime is out of reach.
       const isOwnNext = own.upper > lower && own.upper < bounds.upper && (prices === null || own.upper > half);
       const t = isOwnNext ? own.upper : half;
-      const result = refute(part.spans(t), middle, prices, budget);
-      if (result.answer !== 'no') return;
-      const { from, to } = result.stretch;
-      if (!geometry.spans(t).proves({ from: stretch.from + from, to: stretch.from + to })) return;
+      const refuted = refute(part.spans(t), middle, prices, budget);
+      if (refuted === null) return;
+      if (!geometry.spans(t).proves({ from: stretch.from + refuted.from, to: stretch.from + refuted.to })) return;
       budget.spend(5 * geometry.count);
       bounds.upper = t;
     }

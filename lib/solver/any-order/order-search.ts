@@ -2,7 +2,7 @@ import { between, closeAbove } from '../accuracy.js';
 import { preemptiveReach } from '../bounds/preemptive.js';
 import { movePrices, type Prices } from '../bounds/prices.js';
 import { Budget, Clock } from '../budget.js';
-import { Cover, depthOf, NOWHERE, type Spans } from '../geometry/geometry.js';
+import { Cover, depthOf, NOWHERE, type Spans, type Stretch } from '../geometry/geometry.js';
 import { type Bounds, type Decision, isClosed } from '../narrow.js';
 import { Beam } from './beam/beam.js';
 import { Pool, valuationOf } from './beam/pool.js';
@@ -107,8 +107,8 @@ class OrderSearch {
         if (kept === 0) return { answer: 'no', stretch: { from: 0, to: this.spans.geometry.length } };
         back *= 1.5;
       } else {
-        const proof = !small && width > modest.width ? this.refute(cover.z, steps) : null;
-        if (proof?.answer === 'no') return proof;
+        const stretch = !small && width > modest.width ? this.refute(cover.z, steps) : null;
+        if (stretch !== null) return { answer: 'no', stretch, unbound: true };
         width = small ? (SMALL_WIDTHS.find((next) => next > width) ?? Infinity) : 4 * width;
         back *= 1.25;
       }
@@ -152,7 +152,7 @@ class OrderSearch {
   }
 
   /** Looks for a proof round a stall, with work in proportion to the `steps` that went into getting past it. */
-  private refute(place: number, steps: number): Attempt {
+  private refute(place: number, steps: number): Stretch | null {
     const { geometry, t } = this.spans;
     this.unbound ??= geometry.folded ? geometry.spans(t) : this.spans;
     const budget = new Budget(this.budget.clock, Math.min(this.refuting * steps, this.budget.left));
@@ -206,8 +206,8 @@ export function decideOrders(
   let result: Attempt = { answer: 'undecided' };
   // Far above the best sequence it stalls in many places, and the prices tell which of them is hopeless.
   if (high && hints.prices !== null && geometry.sensors > SMALL_POOL) {
-    const proof = refute(spans, null, hints.prices, budget.part(PEAK_PART));
-    if (proof.answer === 'no' && spans.proves(proof.stretch)) return proof;
+    const stretch = refute(spans, null, hints.prices, budget.part(PEAK_PART));
+    if (stretch !== null && spans.proves(stretch)) return { answer: 'no', stretch };
   }
   // Deadlines guide the search well only if each sensor keeps to one stretch of its reach.
   if (

@@ -42,23 +42,18 @@ function dearest(prices: Prices, length: number): Stretch {
   return { from, to: from + length };
 }
 
-/**
- * Searches ever longer stretches: round a place, or else where the prices are highest. A yes says only that each of
- * them can be covered.
- */
-export function refute(spans: Spans, place: number | null, prices: Prices | null, budget: Budget): Attempt {
+/** Tries ever longer stretches, round a place or else where the prices are highest, until one cannot be covered. */
+export function refute(spans: Spans, place: number | null, prices: Prices | null, budget: Budget): Stretch | null {
   const { geometry, t } = spans;
   for (let length = (SHORTEST * geometry.length) / geometry.count; length < geometry.length; length *= GROWTH) {
-    if (!budget.spend(1000 + geometry.count)) return { answer: 'undecided' };
+    if (!budget.spend(1000 + geometry.count)) break;
     const { from, to } =
       place === null ? dearest(prices as Prices, length) : { from: place - length / 2, to: place + length / 2 };
     const stretch = { from: Math.max(0, from), to: Math.min(geometry.length, to) };
     const part = geometry.part(stretch, reaching(spans, stretch)).spans(t);
-    const { answer } =
-      preemptiveReach(part) < part.geometry.length
-        ? { answer: 'no' }
-        : searchWhole(part, prices && Prices.of(prices.cells(stretch, -stretch.from)), budget);
-    if (answer !== 'yes') return answer === 'no' ? { answer, stretch, unbound: true } : { answer: 'undecided' };
+    if (preemptiveReach(part) < part.geometry.length) return stretch;
+    const { answer } = searchWhole(part, prices && Prices.of(prices.cells(stretch, -stretch.from)), budget);
+    if (answer !== 'yes') return answer === 'no' ? stretch : null;
   }
-  return { answer: 'yes', sequence: [] };
+  return null;
 }

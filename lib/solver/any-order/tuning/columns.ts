@@ -55,7 +55,7 @@ class Candidates extends Columns {
   best = 0;
   /** The length on which the sensor can stand. */
   reach = 0;
-  /** For each track, where the price may jump, and on which side of that to stand: its ends, and those of posts' watches. */
+  /** For each track, where it or a post's watch ends, so that the price may jump, and on which side to stand. */
   private readonly breaks: number[][][];
 
   constructor(
