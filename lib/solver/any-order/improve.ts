@@ -15,6 +15,8 @@ const LARGE_FLEET = 30_000;
 /** So many sensors at a point are a crowd. */
 const CROWD = 20;
 const FIXED_CROWD = 100;
+/** In a crowd of fewer than this, the search over orders gets its share back once local search is spent. */
+const THRONG = 45;
 
 export interface Work extends Omit<Purpose, 'random'> {
   steps: number;
@@ -69,13 +71,15 @@ export function improve(
       bounds,
       depthAt(subject, bounds),
       () => latestPrices(subject, bounds, tuning),
-      share(0.7 / 2 ** Math.min(2, fruitless)),
+      share(1.6 / 2 ** Math.min(2, fruitless)),
     );
   if (going() && work.anneals) {
     const { lower } = bounds;
     const sectioned = hasSections(subject, bounds);
     const pricesFirst = large || (work.whole && variable);
-    const part = (work.assisted ? 1 : sectioned ? 0.6 : pricesFirst ? 0.15 : crowded ? 0.6 : 0.3) / 2 ** fruitless;
+    // Local search seldom adds to an order that a beam has just built.
+    const halvings = fruitless + (lower > unbuilt && !sectioned ? 2 : 0);
+    const part = (work.assisted ? 1 : sectioned ? 0.6 : pricesFirst ? 0.15 : crowded ? 0.6 : 0.3) / 2 ** halvings;
     const behind = lower - (priced?.rounded.lower ?? lower);
     const rivals = !sectioned && priced !== null && behind > 0 && behind < 2 * (bounds.upper - lower);
     const starts = rivals ? [priced.rounded, bounds] : [bounds];
@@ -88,8 +92,9 @@ export function improve(
     fruitless = bounds.lower - unbuilt > 0.01 * (bounds.upper - unbuilt) ? 0 : Math.min(4, fruitless + 1);
   }
   if (going() && !large) {
-    const prices = tuning && !crowded ? latestPrices(subject, bounds, tuning) : null;
-    probeLifetimes(subject, bounds, work.firstProbe, prices, share(crowded ? 0.1 : 1));
+    const hopeful = !crowded || (variable && fruitless > 0 && depthAt(subject, bounds) < THRONG);
+    const prices = tuning && hopeful ? latestPrices(subject, bounds, tuning) : null;
+    probeLifetimes(subject, bounds, work.firstProbe, prices, share(hopeful ? 1 : 0.1));
   }
   return { pricing, fruitless, proof: priced?.proof };
 }

@@ -44,8 +44,8 @@ function finding(bounds: Bounds, effort: Partial<Effort>, clock: Clock, more: Pa
 }
 
 /**
- * With windows to come, the first round only opens the search, and after that each job has its own. Without
- * them the first job tunes the prices, and the others differ in their seeds and in the lifetime that they ask about first.
+ * With windows to come, the first round only opens the search, and after that each job has its own. Without them the
+ * first job tunes the prices, and the others differ in their seeds and in the lifetime that they ask about first.
  */
 export function advance(task: Task, bracket: Bracket, turn: Turn): Bracket {
   const { problem, geometry } = task;
