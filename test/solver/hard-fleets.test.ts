@@ -60,7 +60,7 @@ describe('within a certified 2%', () => {
     expect(result.certificate.lifetime).toBeLessThan(1.02 * result.lifetime);
   });
 
-  it('a small site with posts, whose prices could learn to peak between a few places', () => {
+  it.runIf(THOROUGH)('a small site with posts, whose prices could learn to peak between a few places', () => {
     const options = { family: 'models', shape: 'meander', radii: 'variable', sensors: 60, range: 3000, seed: 301 };
     const result = certified({ ...hardFleet({ ...options, posts: true }), tolerance: 0.015, timeLimit: 5 });
     expect(result.certificate.lifetime).toBeLessThan(1.015 * result.lifetime);

@@ -111,7 +111,7 @@ describe('states that others outdo', () => {
     }
   });
 
-  it.each(['line', 'meander'])('are no loss to the exact search of a %s', (shape) => {
+  it.each(THOROUGH ? ['line', 'meander'] : ['line'])('are no loss to the exact search of a %s', (shape) => {
     for (let seed = 1; seed <= 3; seed++) {
       const options = { family: 'planted', radii: 'variable', sensors: 15, range: 300, alpha: seed, posts: seed === 3 };
       const { problem } = toEntry(hardFleet({ ...options, shape, seed }));
