@@ -1,6 +1,8 @@
 /** Work is counted in steps of about 10 ns. Choices depend on counts alone, so a search repeats until time cuts it. */
 export const STEPS_PER_SECOND = 1e8;
 const STEPS_PER_LOOK = 200_000;
+/** Work ahead may go at only this share of the pace so far. */
+const SLOWING = 0.7;
 
 /** A deadline, looked at only now and then. */
 export class Clock {
@@ -8,6 +10,7 @@ export class Clock {
   expired = false;
   /** As of the last look. */
   secondsLeft: number;
+  private pace = STEPS_PER_SECOND;
   private nextLook = STEPS_PER_LOOK;
   private readonly start: number;
 
@@ -24,12 +27,19 @@ export class Clock {
     return (this.now() - this.start) / 1000;
   }
 
+  /** How many more steps there seems to be time for. */
+  get stepsLeft(): number {
+    return SLOWING * this.pace * this.secondsLeft;
+  }
+
   count(steps: number): void {
     this.steps += steps;
     if (this.steps < this.nextLook) return;
     this.nextLook = this.steps + STEPS_PER_LOOK;
     if (this.expired) return;
-    this.secondsLeft = this.limitSeconds - this.seconds;
+    const { seconds } = this;
+    this.secondsLeft = this.limitSeconds - seconds;
+    this.pace = Math.min(STEPS_PER_SECOND, this.steps / seconds);
     this.expired = this.secondsLeft <= 0 || this.stop();
   }
 }
@@ -47,6 +57,11 @@ export class Budget {
 
   get left(): number {
     return this.clock.expired ? 0 : Math.max(0, this.end - this.clock.steps);
+  }
+
+  /** What is left for work that is lost if the deadline cuts it short. */
+  get safe(): number {
+    return Math.min(this.left, this.clock.stepsLeft);
   }
 
   /** Counts work done, and says whether more may follow. */

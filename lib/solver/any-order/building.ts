@@ -1,10 +1,11 @@
 import { between } from '../accuracy.js';
 import { movePrices, type Prices } from '../bounds/prices.js';
 import type { Budget } from '../budget.js';
+import { extendSteps } from '../geometry/geometry.js';
 import { type Bounds, isClosed } from '../narrow.js';
 import { Beam } from './beam/beam.js';
 import { Pool, valuationOf } from './beam/pool.js';
-import { extendSteps, laidOut, offer, type Subject } from './sequences.js';
+import { laidOut, offer, type Subject } from './sequences.js';
 
 /** A budget goes to about so many beams, none narrower than this. The first is so far up the bracket. */
 const BUILDS = 3;
@@ -24,7 +25,7 @@ export function buildOrders(
 ): void {
   const geometry = laidOut(subject, bounds);
   const stepsPerState = 2 * geometry.count * depth * (6 + extendSteps(geometry) + depth / 2);
-  const width = Math.floor(Math.max(budget.left / BUILDS / stepsPerState, NARROWEST));
+  const width = Math.floor(Math.max(budget.safe / BUILDS / stepsPerState, NARROWEST));
   let moved: Prices | undefined;
   for (let [builds, aim] = [0, FIRST_BUILD]; builds <= BUILDS && !isClosed(subject, bounds); builds++) {
     if (budget.left < width * stepsPerState) return;

@@ -8,6 +8,7 @@ import { latestPrices, type Pricing, type Proof, type Purpose, price } from './p
 import { recut } from './rings.js';
 import { fitSections, hasSections, polish } from './sections.js';
 import { adopt, type Subject } from './sequences.js';
+import { boundByTolls } from './tolling.js';
 import { crowdOf, scaleOf } from './tuning/stages.js';
 
 /** With more sensors than this, there is time for only a few stages of prices, and they gain most. */
@@ -17,6 +18,9 @@ const CROWD = 20;
 const FIXED_CROWD = 100;
 /** In a crowd of fewer than this, the search over orders gets its share back once local search is spent. */
 const THRONG = 45;
+/** Tolls get this part of a turn, if the gap is so wide. */
+const TOLL_PART = 1.5;
+const WIDE = 0.003;
 
 export interface Work extends Omit<Purpose, 'random'> {
   steps: number;
@@ -31,6 +35,8 @@ export interface Progress {
   pricing?: Pricing;
   /** For how many turns beams and local search have gained next to nothing. Each halves their share of the next. */
   fruitless?: number;
+  /** For how many turns tolls have gained nothing. Each cuts their share of the next to a third. */
+  tollFree?: number;
 }
 
 /** How many sensors can stand at a typical point of the barrier. */
@@ -57,13 +63,20 @@ export function improve(
   const going = (): boolean => !clock.expired && !isClosed(subject, bounds);
   const crowded = isCrowded(subject, bounds);
   const large = subject.geometry.count > LARGE_FLEET && subject.geometry.variable;
-  let { pricing, fruitless = 0 } = before;
+  let { pricing, fruitless = 0, tollFree = 0 } = before;
   const priced = work.prices
     ? price(subject, bounds, pricing ?? {}, { ...work, random }, share(crowded || large ? 1 : 0.4))
     : null;
   pricing = priced?.pricing ?? pricing;
   const { variable, lanes } = subject.geometry;
   const tuning = pricing?.tuning;
+  const untolled = bounds.upper;
+  const wide = bounds.lower > 0 && bounds.upper > (1 + WIDE) * bounds.lower;
+  if (going() && tuning && variable && lanes === 1 && wide && !work.whole) {
+    const prices = latestPrices(subject, bounds, tuning);
+    if (boundByTolls(subject, bounds, prices, share(TOLL_PART / 3 ** tollFree)))
+      tollFree = bounds.upper < untolled ? 0 : Math.min(4, tollFree + 1);
+  }
   const unbuilt = bounds.lower;
   if (going() && tuning && variable && lanes === 1 && bounds.lower > 0 && !crowded)
     buildOrders(
@@ -94,7 +107,7 @@ export function improve(
   if (going() && !large) {
     const hopeful = !crowded || (variable && fruitless > 0 && depthAt(subject, bounds) < THRONG);
     const prices = tuning && hopeful ? latestPrices(subject, bounds, tuning) : null;
-    probeLifetimes(subject, bounds, work.firstProbe, prices, share(hopeful ? 1 : 0.1));
+    probeLifetimes(subject, bounds, work.firstProbe, prices, share(hopeful && bounds.upper === untolled ? 1 : 0.1));
   }
-  return { pricing, fruitless, proof: priced?.proof };
+  return { pricing, fruitless, tollFree, proof: priced?.proof };
 }

@@ -1,7 +1,7 @@
 import type { Budget } from '../budget.js';
-import { Cover, depthOf, type Spans, type Stretch } from '../geometry/geometry.js';
+import { Cover, depthOf, extendSteps, type Spans, type Stretch } from '../geometry/geometry.js';
 import type { Bounds } from '../narrow.js';
-import { completed, extendSteps, laidOut, offerOrder, type Subject } from './sequences.js';
+import { completed, laidOut, offerOrder, type Subject } from './sequences.js';
 
 export const LONGEST_MOVE = 64;
 /** An order may grow to twice its length and so many more. */

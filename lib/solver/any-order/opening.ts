@@ -2,11 +2,11 @@
 import { closeAbove } from '../accuracy.js';
 import { preemptiveReach } from '../bounds/preemptive.js';
 import type { Clock } from '../budget.js';
-import { NOWHERE, type Spans } from '../geometry/geometry.js';
+import { extendSteps, NOWHERE, type Spans } from '../geometry/geometry.js';
 import { type Bounds, type Decision, isClosed } from '../narrow.js';
 import { ascending, Heap } from '../sorting.js';
 import type { Task } from '../task.js';
-import { explore, extendSteps, inLanes, offer, type Subject, tryGreedy } from './sequences.js';
+import { explore, inLanes, offer, type Subject, tryGreedy } from './sequences.js';
 import { LONG_FLEET, windowSize } from './windows.js';
 
 /** With more sensors than this, the quick methods ask for fewer digits. */

@@ -2,11 +2,11 @@
 import { preemptiveReach } from '../bounds/preemptive.js';
 import { Prices } from '../bounds/prices.js';
 import type { Budget } from '../budget.js';
-import type { Spans, Stretch } from '../geometry/geometry.js';
+import { extendSteps, type Spans, type Stretch } from '../geometry/geometry.js';
 import { identity } from '../sorting.js';
 import { Beam } from './beam/beam.js';
 import { Pool, valuationOf } from './beam/pool.js';
-import { type Attempt, extendSteps } from './sequences.js';
+import type { Attempt } from './sequences.js';
 
 /** These show cheaply that most stretches can be covered. */
 const TRIAL_WIDTHS = [16, 200];

@@ -1,9 +1,9 @@
 // A ring has no left end, so a cover of it begins at a cut. A fixed cut can lose one sensor's overlap and proves nothing.
 import { preemptiveReach } from '../bounds/preemptive.js';
 import type { Budget, Clock } from '../budget.js';
-import { type Geometry, type Layout, NOWHERE, type Spans, type Track } from '../geometry/geometry.js';
+import { extendSteps, type Geometry, type Layout, NOWHERE, type Spans, type Track } from '../geometry/geometry.js';
 import type { Bounds } from '../narrow.js';
-import { type Attempt, extendSteps, laidOut, offer, Partings, type Subject } from './sequences.js';
+import { type Attempt, laidOut, offer, Partings, type Subject } from './sequences.js';
 
 const lengthOf = ({ from, to }: Track): number => to - from;
 

@@ -153,6 +153,6 @@ export function mergeEffort(task: Task, before: Bracket, after: Bounds, findings
   const idleSteps = progressed ? 0 : past.idleSteps + Math.max(0, ...efforts.map((effort) => effort.idleSteps));
   const { timeLimit } = task.problem;
   const ended = seconds >= searchSeconds(task) || idleSteps >= patience(task, gap) * timeLimit * STEPS_PER_SECOND;
-  const { pricing, fruitless } = efforts[0] ?? past;
-  return { seconds, idleSteps, mark: progressed ? gap : past.mark, ended, pricing, fruitless };
+  const { pricing, fruitless, tollFree } = efforts[0] ?? past;
+  return { seconds, idleSteps, mark: progressed ? gap : past.mark, ended, pricing, fruitless, tollFree };
 }

@@ -1,11 +1,11 @@
 // Local search on a barrier that posts, the ends of lines or several lanes break into sections.
 import { between } from '../accuracy.js';
 import type { Budget } from '../budget.js';
-import type { Layout, Spans, Stretch } from '../geometry/geometry.js';
+import { extendSteps, type Layout, type Spans, type Stretch } from '../geometry/geometry.js';
 import type { Bounds } from '../narrow.js';
 import { ascending, Locator } from '../sorting.js';
 import { cooling, LONGEST_MOVE, lossScale, Sweeper, searchLocally, temperatureAt } from './local-search.js';
-import { extendSteps, laidOut, offer, placesOf, type Subject } from './sequences.js';
+import { laidOut, offer, placesOf, type Subject } from './sequences.js';
 
 /** A shortfall of so many sensors' lengths adds 1 to a section's weight: at first, and in the end. */
 const SOFT = 2;

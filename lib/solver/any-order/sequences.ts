@@ -2,7 +2,7 @@
 import { DEFAULTS } from '../../model/problem.js';
 import { toleranceAt } from '../accuracy.js';
 import type { Clock } from '../budget.js';
-import { Cover, type Geometry, type Layout, type Spans, type Stretch } from '../geometry/geometry.js';
+import { Cover, extendSteps, type Geometry, type Layout, type Spans, type Stretch } from '../geometry/geometry.js';
 import { type Bounds, type Decision, narrow, type Question } from '../narrow.js';
 import { earliestDeadlineFirst } from '../orderings.js';
 import { ascending } from '../sorting.js';
@@ -21,9 +21,6 @@ export type Attempt =
   | { answer: 'yes'; sequence: number[]; layout?: Layout }
   | { answer: 'no'; stretch: Stretch; unbound?: boolean }
   | { answer: 'undecided' };
-
-/** The counted work of one `extend`. */
-export const extendSteps = ({ folded, variable }: Geometry): number => (folded ? (variable ? 10 : 4) : 2);
 
 const geometries = new WeakMap<Layout, Geometry>();
 

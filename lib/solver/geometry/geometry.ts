@@ -128,6 +128,9 @@ export interface Spans {
   radiusOver(i: number, track: number, y1: number, y2: number, ends: Float64Array): void;
 }
 
+/** The counted work of one `extend`. */
+export const extendSteps = ({ folded, variable }: Geometry): number => (folded ? (variable ? 10 : 4) : 2);
+
 /** How many sensors reach a typical point of the barrier. */
 export function depthOf({ left, right, geometry: { length } }: Spans): number {
   return right.reduce((sum, end, i) => sum + Math.max(0, Math.min(end, length) - Math.max(left[i], 0)), 0) / length;

@@ -1,7 +1,7 @@
 import type { Budget } from '../../budget.js';
+import { extendSteps } from '../../geometry/geometry.js';
 import { FEW_SENSORS } from '../../method.js';
 import { floats } from '../../sorting.js';
-import { extendSteps } from '../sequences.js';
 import { markOutdone } from './dominance.js';
 import { Layer, lowestBit } from './layer.js';
 import { type Pool, Prospects } from './pool.js';

@@ -2,9 +2,8 @@ import { Prices } from '../../bounds/prices.js';
 import { Valuer } from '../../bounds/worth.js';
 import type { Clock } from '../../budget.js';
 import { gather, total } from '../../geometry/fleet.js';
-import type { Spans } from '../../geometry/geometry.js';
+import { extendSteps, type Spans } from '../../geometry/geometry.js';
 import { ascending } from '../../sorting.js';
-import { extendSteps } from '../sequences.js';
 
 /** Prices, with at least the most that each sensor can collect at them. */
 export interface Valuation {
