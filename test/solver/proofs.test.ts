@@ -8,9 +8,12 @@ import { markOutdone } from '../../lib/solver/any-order/beam/dominance.js';
 import { Layer } from '../../lib/solver/any-order/beam/layer.js';
 import { Pool, Prospects, valuationOf } from '../../lib/solver/any-order/beam/pool.js';
 import { attempt } from '../../lib/solver/any-order/order-search.js';
+import { latestPrices, price } from '../../lib/solver/any-order/pricing.js';
+import { boundByTolls } from '../../lib/solver/any-order/tolling.js';
 import { worthCeilings } from '../../lib/solver/bounds/envelope.js';
 import { preemptiveReach } from '../../lib/solver/bounds/preemptive.js';
 import { Prices } from '../../lib/solver/bounds/prices.js';
+import { limited, Road, tollShare } from '../../lib/solver/bounds/tolls.js';
 import { Valuer } from '../../lib/solver/bounds/worth.js';
 import { Budget, Clock } from '../../lib/solver/budget.js';
 import { toFleet } from '../../lib/solver/geometry/fleet.js';
@@ -252,5 +255,60 @@ describe("a sensor's prospects", () => {
       }
     }
     expect(fallen).toBeGreaterThan(1000);
+  });
+});
+
+describe('the toll bound', () => {
+  /** The cheapest way to the end of a road, by trying every one. The last `memory` sensors may not come next. */
+  function cheapest(road, tolls, limits, memory, from = 0, used = [], most = 20) {
+    const { spans } = road;
+    const z = road.skip(from);
+    if (z >= spans.geometry.length - spans.gap) return 0;
+    let least = most;
+    for (let i = 0; i < spans.size.length; i++) {
+      const end = limited(z, spans.extend(i, z), limits.get(i));
+      if (used.slice(-memory).includes(i) || end === z || tolls[i] >= least) continue;
+      least = Math.min(least, tolls[i] + cheapest(road, tolls, limits, memory, end, [...used, i], least - tolls[i]));
+    }
+    return least;
+  }
+
+  it.each(['line', 'meander'])('on a %s charges no more than any cover, and about what a walk pays', (shape) => {
+    const random = seededRandom(4);
+    let [covered, close] = [0, 0];
+    for (let seed = 1; seed <= 60; seed++) {
+      const options = { family: 'uneven', radii: 'variable', sensors: 7, range: 150 * (1 + (seed % 4)), shape, seed };
+      const { geometry } = taskOf(toEntry(hardFleet({ ...options, alpha: 1 + (seed % 3) })).problem);
+      const free = seed % 2 ? [{ from: 400 * random(), to: 400 + 100 * random() }] : [];
+      const road = new Road(geometry.spans(150), 0, free);
+      const tolls = Float64Array.from({ length: 8 }, (_, i) => (road.spans.size[i] > 0 ? 1 + random() : 0));
+      const limits = new Map([0, 1].map((i) => [i, { from: 300 * random(), to: 300 + 400 * random() }]));
+      const [cover, walk] = [7, 1].map((memory) => cheapest(road, tolls, limits, memory));
+      const all = tolls.reduce((sum, toll) => sum + toll);
+      if (cover > all + 1) continue;
+      covered++;
+      const charges = [7, 60, 6000].map((cells) => all / tollShare(road, tolls, limits, cells, endless()));
+      expect(Math.max(...charges)).toBeLessThanOrEqual(cover);
+      if (charges[2] > walk - 1e-6) close++;
+    }
+    expect(covered).toBeGreaterThan(30);
+    expect(close).toBeGreaterThan(0.9 * covered);
+  });
+
+  it.each(['line', 'meander', 'ring'])('on a %s lies between the optimum and what prices prove', (shape) => {
+    let halved = 0;
+    for (const seed of THOROUGH ? Array.from({ length: 30 }, (_, k) => k + 1) : [10, 11, 17, 18, 20]) {
+      const options = { family: 'uneven', radii: 'variable', sensors: 10, range: 300, alpha: 1 + (seed % 3) };
+      const { problem } = toEntry(hardFleet({ ...options, shape, seed, posts: seed % 4 === 0 }));
+      const { lifetime } = solveProblem({ ...problem, tolerance: 1e-3 });
+      const task = taskOf(problem);
+      const bounds = { lower: 0.99 * lifetime, upper: task.ceiling };
+      const { tuning } = price(task, bounds, {}, {}, new Budget(endless(), 3e6)).pricing;
+      const byPrices = bounds.upper;
+      boundByTolls(task, bounds, latestPrices(task, bounds, tuning), new Budget(endless(), 2e7));
+      expect(bounds.upper).toBeGreaterThan(lifetime);
+      if (bounds.upper < (lifetime + byPrices) / 2) halved++;
+    }
+    expect(halved).toBeGreaterThanOrEqual(3);
   });
 });

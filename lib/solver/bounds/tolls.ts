@@ -141,8 +141,8 @@ const tollsOf = ({ spans: { size } }: Road, tolls: Float64Array): number =>
   total(tolls.filter((_, i) => i === size.length || size[i] > 0));
 
 /**
- * At least the share of the cheapest walk that all the tolls come to. Below 1, no cover of the road keeps within the
- * limits. It is the closer the more `cells` there are, and unlimited if time ran out.
+ * All the tolls, as a share of the least that a cover within the limits can pay. Below 1, there is no such cover. It is
+ * the lower the more `cells` there are, and unlimited if time ran out.
  */
 export function tollShare(road: Road, tolls: Float64Array, limits: Limits, cells: number, clock: Clock): number {
   const fares = new Fares(road, tolls, limits, cells);
