@@ -36,7 +36,7 @@ function wholeSolve(radii, alpha) {
   const text = JSON.stringify(toInstance(fleet(MILLION, radii, 'given', { alpha })));
   const instance = JSON.parse(text);
   const solveAt = (moveCost) => () => assert.match(solve({ ...instance, moveCost }).status, /^(optimal|infeasible)$/);
-  const [parsing, ...solving] = race(5, () => JSON.parse(text), ...MOVE_COSTS.map(solveAt));
+  const [parsing, ...solving] = race(9, () => JSON.parse(text), ...MOVE_COSTS.map(solveAt));
   return [radii, alpha, `${parsing.toFixed(0)} ms`, ...solving.map((ms) => `${(ms / parsing).toFixed(2)}×`)];
 }
 

@@ -35,6 +35,9 @@ export class Reach {
   readonly peakRadius: number = Number.NaN;
   readonly peakEnergy: number = Number.NaN;
   private readonly perTau: number = Number.NaN;
+  /** For α = 1, the radius that a unit of energy gives a sensor which attaches by moving right, and left. */
+  private readonly rightwards: number = Number.NaN;
+  private readonly leftwards: number = Number.NaN;
   private readonly roots: Float64Array | null;
 
   constructor(fleet: Pick<Fleet, 'moveCost' | 'senseCost' | 'alpha'> & Partial<Pick<Fleet, 'x'>>, t: number) {
@@ -43,6 +46,8 @@ export class Reach {
     this.alpha = alpha;
     this.tau = t * fleet.senseCost;
     this.perTau = 1 / this.tau;
+    this.rightwards = 1 / (this.tau + a);
+    this.leftwards = 1 / (this.tau - a);
     this.perEnergy = mileage(fleet);
     this.scale = radiusScale(fleet, t);
     // Near α = 1 this power runs to 0 or ∞, and those are the right limits.
@@ -74,7 +79,7 @@ export class Reach {
       const root = square > 0 ? Math.sqrt(square) : 0;
       return half > 0 && level < half * half ? level / (root + half) : root - half;
     }
-    if (this.alpha === 1) return Math.min(still, Math.max(0, rest / (this.tau + a)));
+    if (this.alpha === 1) return Math.min(still, Math.max(0, rest * (a > 0 ? this.rightwards : this.leftwards)));
     const k = (a * still) / b;
     const u = this.roots === null ? 0 : tabledRoot(this.roots, this.alpha, k, rest / b);
     return still * (u > 0 ? u : largerRoot(this.alpha, k, rest / b, this.peakRadius / still));
