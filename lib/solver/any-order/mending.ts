@@ -38,7 +38,7 @@ const HEMMED = 0.3;
 const MANY_JOBS = 4;
 const CONTENDING = 0.004;
 /** The assistants' surroundings in turn, as multiples of the window. */
-const SURROUNDINGS = [AROUND, 1.4, 2.6, 1.7];
+const SURROUNDINGS = [AROUND, 1.4, 2.6, 1.7, 2.3, 1.55];
 /** They get this much more to spend, since a mender's last turn runs over. */
 const OVERTIME = 1.6;
 
@@ -279,7 +279,7 @@ class Mender {
       subject,
       { lower: window.lifetime, upper: whole.bounds.upper },
       start,
-      { whole },
+      { whole, assisting: this.assisted },
       budget,
     );
     if (times === AROUND) window.around = pricing;

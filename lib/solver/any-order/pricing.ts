@@ -163,11 +163,15 @@ export interface Purpose {
   whole?: Standing;
   /** Whether other jobs see to the bound. */
   assisted?: boolean;
+  /** Whether they see to the orders. The lower bound is then taken to rise with the prices' promise. */
+  assisting?: boolean;
 }
 
 /** A costly proof has to promise this share of the gap, and more while there are stages to come. */
 const WORTH_PROVING = 0.1;
 const WORTH_PAUSING = 0.55;
+/** Other jobs' orders are expected to fall short of a promise by so many times its blur. */
+const BLURS_BEHIND = 3;
 /** Stages go on past the temperature that seemed low enough for as long as each gains this share. */
 const STILL_GAINING = 0.015;
 
@@ -195,8 +199,11 @@ class Pricer {
 
   /** The bounds, as they would be if a proof that was put off kept its promise. */
   private get hoped(): Bounds {
-    const { lower, upper } = this.bounds;
-    const promise = this.thrifty ? (this.found.pricing.promise ?? upper) : upper;
+    const { upper } = this.bounds;
+    const { pricing } = this.found;
+    const promise = this.thrifty ? (pricing.promise ?? upper) : upper;
+    const reached = Math.min(upper, pricing.promise ?? 0) / (1 + BLURS_BEHIND * blurOf(this.subject, pricing));
+    const lower = Math.max(this.bounds.lower, this.purpose.assisting ? reached : 0);
     return { lower, upper: Math.min(upper, Math.max(promise, between(lower, upper, 0.02))) };
   }
 
@@ -268,7 +275,7 @@ class Pricer {
     const { clock } = this.budget;
     const { sharpness } = tuning;
     const { promise } = found.pricing;
-    const known = { lower: Math.max(whole.bounds.lower, bounds.lower), upper: whole.bounds.upper };
+    const known = { lower: Math.max(whole.bounds.lower, this.hoped.lower), upper: whole.bounds.upper };
     const needed = between(known.upper, known.lower, isLast ? WORTH_PROVING : WORTH_PAUSING);
     const likely = promise && promise * (1 + (thrifty ? (PROOF_BLUR * subject.alpha) / 2 ** sharpness : 0));
     const pays = likely === undefined ? isLast || this.isRipe(sharpness) : this.isUseful(sharpness) && likely < needed;

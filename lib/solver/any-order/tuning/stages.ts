@@ -30,7 +30,7 @@ const PLACES = 1e6;
 const COLUMNS = 300_000;
 const COLUMNS_EACH = 6;
 /** A warm stage needs fewer: so many, and for each sensor a number that grows by a factor with each stage. */
-const FEWEST_COLUMNS = 10_000;
+const FEWEST_COLUMNS = 20_000;
 const FIRST_COLUMNS = 5;
 const MORE_COLUMNS = 1.55;
 /** A warm stage works on a sample of the sensors: at least so many, and so many for each knot. */
