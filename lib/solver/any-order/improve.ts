@@ -1,10 +1,11 @@
-// One turn of each method on a barrier or on a window of it: prices, local search, and decisions over all orders.
+// One turn of each method on a barrier or on a window of it: prices, tolls, local search, and decisions over all orders.
+import { movePrices } from '../bounds/prices.js';
 import { Budget, type Clock } from '../budget.js';
 import { depthOf } from '../geometry/geometry.js';
 import { type Bounds, isClosed } from '../narrow.js';
 import { buildOrders } from './building.js';
 import { probeLifetimes } from './order-search.js';
-import { latestPrices, type Pricing, type Proof, type Purpose, price } from './pricing.js';
+import { latestPrices, type Pricing, type Proof, type Purpose, price, type Standing } from './pricing.js';
 import { recut } from './rings.js';
 import { fitSections, hasSections, polish } from './sections.js';
 import { adopt, type Subject } from './sequences.js';
@@ -18,8 +19,9 @@ const CROWD = 20;
 const FIXED_CROWD = 100;
 /** In a crowd of fewer than this, the search over orders gets its share back once local search is spent. */
 const THRONG = 45;
-/** Tolls get this part of a turn, if the gap is so wide. */
+/** Tolls get this part of a turn if the gap is so wide. At a window they get less, and take none from the search over orders. */
 const TOLL_PART = 1.5;
+const WINDOW_TOLL_PART = 1;
 const WIDE = 0.003;
 
 export interface Work extends Omit<Purpose, 'random'> {
@@ -51,6 +53,21 @@ export function isCrowded(subject: Subject, bounds: Bounds): boolean {
   return bounds.lower > 0 && count > 100 && depthAt(subject, bounds) > (variable ? CROWD : FIXED_CROWD);
 }
 
+/** Says whether tolls have lowered the bound of the whole barrier; null if they were not tried. */
+function tryTolls(own: Standing, whole = own, { tuning, promise = Infinity }: Pricing, budget: Budget): boolean | null {
+  const { upper } = whole.bounds;
+  const known = { lower: Math.max(whole.bounds.lower, own.bounds.lower), upper };
+  const wide = known.lower > 0 && upper > (1 + WIDE) * known.lower;
+  const setsBound = whole === own || promise < upper + (upper - known.lower) / 2;
+  if (!(tuning && wide && setsBound)) return null;
+  const { subject, bounds } = own;
+  const prices = movePrices(latestPrices(subject, bounds, tuning), subject.geometry, whole.subject.geometry);
+  if (!boundByTolls(whole.subject, known, prices, budget)) return null;
+  whole.bounds.upper = known.upper;
+  bounds.upper = Math.min(bounds.upper, known.upper);
+  return known.upper < upper;
+}
+
 export function improve(
   subject: Subject,
   bounds: Bounds,
@@ -71,12 +88,12 @@ export function improve(
   const { variable, lanes } = subject.geometry;
   const tuning = pricing?.tuning;
   const untolled = bounds.upper;
-  const wide = bounds.lower > 0 && bounds.upper > (1 + WIDE) * bounds.lower;
-  if (going() && tuning && variable && lanes === 1 && wide && !work.whole) {
-    const prices = latestPrices(subject, bounds, tuning);
-    if (boundByTolls(subject, bounds, prices, share(TOLL_PART / 3 ** tollFree)))
-      tollFree = bounds.upper < untolled ? 0 : Math.min(4, tollFree + 1);
+  if (going() && pricing && variable && lanes === 1) {
+    const budget = share((work.whole ? WINDOW_TOLL_PART : TOLL_PART) / 3 ** tollFree);
+    const gained = tryTolls({ subject, bounds }, work.whole, pricing, budget);
+    if (gained !== null) tollFree = gained ? 0 : Math.min(4, tollFree + 1);
   }
+  const tolled = !work.whole && bounds.upper < untolled;
   const unbuilt = bounds.lower;
   if (going() && tuning && variable && lanes === 1 && bounds.lower > 0 && !crowded)
     buildOrders(
@@ -107,7 +124,7 @@ export function improve(
   if (going() && !large) {
     const hopeful = !crowded || (variable && fruitless > 0 && depthAt(subject, bounds) < THRONG);
     const prices = tuning && hopeful ? latestPrices(subject, bounds, tuning) : null;
-    probeLifetimes(subject, bounds, work.firstProbe, prices, share(hopeful && bounds.upper === untolled ? 1 : 0.1));
+    probeLifetimes(subject, bounds, work.firstProbe, prices, share(hopeful && !tolled ? 1 : 0.1));
   }
   return { pricing, fruitless, tollFree, proof: priced?.proof };
 }

@@ -231,6 +231,7 @@ export function boundByTolls(subject: Subject, bounds: Bounds, prices: Prices, b
   const { clock } = budget;
   const { lower, upper } = bounds;
   const { size, reach } = scaleOf(geometry.spans(lower));
+  clock.count((geometry.folded ? 300 : 20) * geometry.count);
   const route = routeOf(subject, bounds, prices, size);
   if (route === null) return true;
   const paid = route.free.reduce((length, { from, to }) => length - (to - from), route.geometry.length);
