@@ -1,9 +1,9 @@
-// One turn of each method on a barrier or on a window of it: prices, tolls, local search, and decisions over all orders.
-import { movePrices } from '../bounds/prices.js';
+// One turn of each method on a barrier or on a window of it: prices, tolls, new orders, local search, and decisions over all orders.
+import { movePrices, type Prices } from '../bounds/prices.js';
 import { Budget, type Clock } from '../budget.js';
 import { depthOf } from '../geometry/geometry.js';
 import { type Bounds, isClosed } from '../narrow.js';
-import { buildOrders } from './building.js';
+import { buildOrders, diveForOrders } from './building.js';
 import { probeLifetimes } from './order-search.js';
 import { latestPrices, type Pricing, type Proof, type Purpose, price, type Standing } from './pricing.js';
 import { recut } from './rings.js';
@@ -19,14 +19,17 @@ const CROWD = 20;
 const FIXED_CROWD = 100;
 /** In a crowd of fewer than this, the search over orders gets its share back once local search is spent. */
 const THRONG = 45;
-/** Tolls get this part of a turn if the gap is so wide. At a window they get less, and take none from the search over orders. */
-const TOLL_PART = 1.5;
-const WINDOW_TOLL_PART = 1;
-const WIDE = 0.003;
+/** Tolls and dives are tried only on gaps as wide as these. */
+const TOLL_GAP = 0.003;
+const DIVE_GAP = 0.01;
+/** The part of a turn that may go to tolls. A job that has the last does nothing else for as long as they gain. */
+export const TOLL_PARTS = { window: 1, whole: 1.5, only: 4 };
 
 export interface Work extends Omit<Purpose, 'random'> {
   steps: number;
   prices: boolean;
+  /** One of `TOLL_PARTS`, or 0. */
+  tolls: number;
   anneals: boolean;
   /** How far up the bracket the first decision lies. */
   firstProbe: number;
@@ -37,7 +40,9 @@ export interface Progress {
   pricing?: Pricing;
   /** For how many turns beams and local search have gained next to nothing. Each halves their share of the next. */
   fruitless?: number;
-  /** For how many turns tolls have gained nothing. Each cuts their share of the next to a third. */
+  /** The same for dives. */
+  diveless?: number;
+  /** The same for tolls, whose share falls to a third. */
   tollFree?: number;
 }
 
@@ -53,11 +58,13 @@ export function isCrowded(subject: Subject, bounds: Bounds): boolean {
   return bounds.lower > 0 && count > 100 && depthAt(subject, bounds) > (variable ? CROWD : FIXED_CROWD);
 }
 
+const idleTurns = (before: number, gained: boolean): number => (gained ? 0 : Math.min(4, before + 1));
+
 /** Says whether tolls have lowered the bound of the whole barrier; null if they were not tried. */
 function tryTolls(own: Standing, whole = own, { tuning, promise = Infinity }: Pricing, budget: Budget): boolean | null {
   const { upper } = whole.bounds;
   const known = { lower: Math.max(whole.bounds.lower, own.bounds.lower), upper };
-  const wide = known.lower > 0 && upper > (1 + WIDE) * known.lower;
+  const wide = upper > (1 + TOLL_GAP) * known.lower;
   const setsBound = whole === own || promise < upper + (upper - known.lower) / 2;
   if (!(tuning && wide && setsBound)) return null;
   const { subject, bounds } = own;
@@ -80,29 +87,32 @@ export function improve(
   const going = (): boolean => !clock.expired && !isClosed(subject, bounds);
   const crowded = isCrowded(subject, bounds);
   const large = subject.geometry.count > LARGE_FLEET && subject.geometry.variable;
-  let { pricing, fruitless = 0, tollFree = 0 } = before;
+  let { pricing, fruitless = 0, tollFree = 0, diveless = 0 } = before;
   const priced = work.prices
     ? price(subject, bounds, pricing ?? {}, { ...work, random }, share(crowded || large ? 1 : 0.4))
     : null;
   pricing = priced?.pricing ?? pricing;
   const { variable, lanes } = subject.geometry;
   const tuning = pricing?.tuning;
+  const steers = (): boolean => going() && variable && lanes === 1 && bounds.lower > 0;
   const untolled = bounds.upper;
-  if (going() && pricing && variable && lanes === 1) {
-    const budget = share((work.whole ? WINDOW_TOLL_PART : TOLL_PART) / 3 ** tollFree);
-    const gained = tryTolls({ subject, bounds }, work.whole, pricing, budget);
-    if (gained !== null) tollFree = gained ? 0 : Math.min(4, tollFree + 1);
+  if (pricing && steers() && work.tolls > 0) {
+    const gained = tryTolls({ subject, bounds }, work.whole, pricing, share(work.tolls / 3 ** tollFree));
+    if (gained !== null) tollFree = idleTurns(tollFree, gained);
+    if (gained && work.tolls === TOLL_PARTS.only) return { pricing, fruitless, diveless, tollFree };
   }
   const tolled = !work.whole && bounds.upper < untolled;
+  const undived = bounds.lower;
+  if (tuning && steers() && bounds.upper > (1 + DIVE_GAP) * undived) {
+    if (diveForOrders(subject, bounds, tuning, random, share(1 / 2 ** diveless)))
+      diveless = idleTurns(diveless, bounds.lower > undived);
+  }
   const unbuilt = bounds.lower;
-  if (going() && tuning && variable && lanes === 1 && bounds.lower > 0 && !crowded)
-    buildOrders(
-      subject,
-      bounds,
-      depthAt(subject, bounds),
-      () => latestPrices(subject, bounds, tuning),
-      share(1.6 / 2 ** Math.min(2, fruitless)),
-    );
+  if (tuning && steers() && !crowded) {
+    const course = { depth: depthAt(subject, bounds), boldness: work.firstProbe };
+    const prices = (): Prices => latestPrices(subject, bounds, tuning);
+    buildOrders(subject, bounds, course, prices, share(1.6 / 2 ** Math.min(2, fruitless)));
+  }
   if (going() && work.anneals) {
     const { lower } = bounds;
     const sectioned = hasSections(subject, bounds);
@@ -119,12 +129,12 @@ export function improve(
       polish(subject, own, random, share(part / starts.length));
       adopt(bounds, own);
     }
-    fruitless = bounds.lower - unbuilt > 0.01 * (bounds.upper - unbuilt) ? 0 : Math.min(4, fruitless + 1);
+    fruitless = idleTurns(fruitless, bounds.lower - unbuilt > 0.01 * (bounds.upper - unbuilt));
   }
   if (going() && !large) {
     const hopeful = !crowded || (variable && fruitless > 0 && depthAt(subject, bounds) < THRONG);
     const prices = tuning && hopeful ? latestPrices(subject, bounds, tuning) : null;
     probeLifetimes(subject, bounds, work.firstProbe, prices, share(hopeful && !tolled ? 1 : 0.1));
   }
-  return { pricing, fruitless, tollFree, proof: priced?.proof };
+  return { pricing, fruitless, tollFree, diveless, proof: priced?.proof };
 }

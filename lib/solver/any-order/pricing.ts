@@ -83,7 +83,8 @@ function cheapestCuts({ layout, tracks }: Geometry, { mesh, w }: Spread): Layout
   return layout?.map(([line]) => [line, cuts[line], 1]);
 }
 
-function offerSpread(
+/** Rounds a solution of the program at lifetime t, and offers the order that comes of it. */
+export function offerSpread(
   subject: Subject,
   rounded: Bounds,
   spread: Spread,

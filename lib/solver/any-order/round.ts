@@ -6,7 +6,7 @@ import { Budget, Clock, STEPS_PER_SECOND } from '../budget.js';
 import { FEW_SENSORS } from '../method.js';
 import { type Bounds, isClosed } from '../narrow.js';
 import type { Task } from '../task.js';
-import { improve, isCrowded, type Work } from './improve.js';
+import { improve, isCrowded, TOLL_PARTS, type Work } from './improve.js';
 import { mendWindows } from './mending.js';
 import { open } from './opening.js';
 import { probeLifetimes } from './order-search.js';
@@ -38,6 +38,8 @@ export function roundSteps(task: Task, round: number): number {
   return Math.max(FIRST_ROUND_STEPS, 1000 * task.geometry.count) * GROWTH ** round;
 }
 
+const tollJob = (count: number): number => Math.min(1, count - 1);
+
 /** What one job hands to the merge. */
 function finding(bounds: Bounds, effort: Partial<Effort>, clock: Clock, more: Partial<Bracket>): Bracket {
   return { ...bounds, ...more, effort: { ...NO_EFFORT, ...effort, seconds: clock.seconds, idleSteps: clock.steps } };
@@ -45,7 +47,7 @@ function finding(bounds: Bounds, effort: Partial<Effort>, clock: Clock, more: Pa
 
 /**
  * With windows to come, the first round only opens the search, and after that each job has its own. Without them the
- * first job tunes the prices, and the others differ in their seeds and in the lifetime that they ask about first.
+ * first job tunes the prices, the second the tolls, and all differ in their seeds and in the lifetimes that they try.
  */
 export function advance(task: Task, bracket: Bracket, turn: Turn): Bracket {
   const { problem, geometry } = task;
@@ -103,6 +105,7 @@ export function advance(task: Task, bracket: Bracket, turn: Turn): Bracket {
   const work: Work = {
     steps,
     prices: !exactly && index === 0 && (geometry.variable || geometry.folded || round > 1),
+    tolls: exactly || index !== tollJob(count) ? 0 : count > 1 ? TOLL_PARTS.only : TOLL_PARTS.whole,
     anneals: !exactly,
     firstProbe: index / count,
   };
@@ -153,6 +156,7 @@ export function mergeEffort(task: Task, before: Bracket, after: Bounds, findings
   const idleSteps = progressed ? 0 : past.idleSteps + Math.max(0, ...efforts.map((effort) => effort.idleSteps));
   const { timeLimit } = task.problem;
   const ended = seconds >= searchSeconds(task) || idleSteps >= patience(task, gap) * timeLimit * STEPS_PER_SECOND;
-  const { pricing, fruitless, tollFree } = efforts[0] ?? past;
-  return { seconds, idleSteps, mark: progressed ? gap : past.mark, ended, pricing, fruitless, tollFree };
+  const { pricing, fruitless, diveless } = efforts[0] ?? past;
+  const { tollFree } = efforts[tollJob(efforts.length)] ?? past;
+  return { seconds, idleSteps, mark: progressed ? gap : past.mark, ended, pricing, fruitless, tollFree, diveless };
 }

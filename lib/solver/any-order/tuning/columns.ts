@@ -41,6 +41,13 @@ export class Columns {
     this.lefts[this.count] = left;
     this.rights[this.count++] = right;
   }
+
+  /** Gives a sensor the columns that were added since the last. */
+  endSensor(sensor: number, weight: number): void {
+    this.sensors.push(sensor);
+    this.weights.push(weight);
+    this.firsts.push(this.count);
+  }
 }
 
 function doubled<T extends Float64Array | Float32Array | Uint16Array>(old: T): T {
@@ -239,9 +246,7 @@ export function columnsOf(
       hasBest ||= values[k] === best;
       columns.add(found.tracks[k], found.middles[k], found.lefts[k], found.rights[k]);
     }
-    columns.sensors.push(sensors[i]);
-    columns.weights.push(weights[i]);
-    columns.firsts.push(columns.count);
+    columns.endSensor(sensors[i], weights[i]);
   }
   return columns;
 }

@@ -3,7 +3,7 @@ import type { Prices } from '../../bounds/prices.js';
 import type { Clock } from '../../budget.js';
 import type { Geometry, Spans, Stretch } from '../../geometry/geometry.js';
 import { ascending } from '../../sorting.js';
-import { columnsOf, standIns } from './columns.js';
+import { type Columns, columnsOf, standIns } from './columns.js';
 import { pricesOf, SoftDual } from './dual.js';
 import { Integral, Mesh } from './mesh.js';
 import { minimize } from './minimize.js';
@@ -49,7 +49,7 @@ export interface Tuning {
   sharpness: number;
 }
 
-const meshOf = ({ tracks }: Geometry, { knots, watched }: Tuning): Mesh =>
+export const meshOf = ({ tracks }: Geometry, { knots, watched }: Tuning): Mesh =>
   new Mesh(tracks, Float64Array.from(knots), watched);
 
 /** What is typical of the sensors that can last t, with the large ones counting for more. */
@@ -140,7 +140,7 @@ export function tune(
 ): Stage | null {
   const { geometry } = spans;
   const { tracks, count } = geometry;
-  const { enough, bend, barrier } = forOrders ? FOR_ORDERS : FOR_PROOF;
+  const { bend } = forOrders ? FOR_ORDERS : FOR_PROOF;
   const sample = standIns(spans, group);
   const used = sample.sensors.length;
   clock.count((used < count ? 15 : 2) * count);
@@ -156,16 +156,29 @@ export function tune(
   const most = Math.min(COLUMNS + COLUMNS_EACH * count, FEWEST_COLUMNS + each * used);
   const columns = columnsOf(spans, mesh, new Integral(mesh).set(pricesOf(mesh, logs)), { least, most, sample }, clock);
   if (columns === null) return null;
+  const iterations = brief ? BRIEF_ITERATIONS : watched.length > 0 ? POST_ITERATIONS : ITERATIONS;
+  return settle(spans, scale, { mesh, columns, logs }, { sharpness, forOrders, iterations }, clock);
+}
+
+/** Tunes the prices for some columns. Null if time ran out. */
+export function settle(
+  spans: Spans,
+  scale: Scale,
+  { mesh, columns, logs: start }: { mesh: Mesh; columns: Columns; logs: Float64Array },
+  { sharpness, forOrders, iterations }: Pick<Manner, 'sharpness' | 'forOrders'> & { iterations: number },
+  clock: Clock,
+): Stage | null {
+  const { enough, barrier } = forOrders ? FOR_ORDERS : FOR_PROOF;
   const dual = new SoftDual(spans, mesh, columns, sharpness, barrier, clock);
-  let iterations = brief ? BRIEF_ITERATIONS : watched.length > 0 ? POST_ITERATIONS : ITERATIONS;
-  logs = minimize((point, slopes) => dual.evaluate(point, slopes), logs, {
+  let left = iterations;
+  const logs = minimize((point, slopes) => dual.evaluate(point, slopes), start, {
     stride: 0.5,
     enough: enough / 2 ** sharpness,
     preconditioner: () => dual.preconditioner(scale.size),
-    proceed: () => iterations-- > 0 && !clock.expired,
+    proceed: () => left-- > 0 && !clock.expired,
   });
   if (clock.expired) return null;
-  const tuning = { knots: Array.from(mesh.knots), logs: Array.from(logs), watched, sharpness };
+  const tuning = { knots: Array.from(mesh.knots), logs: Array.from(logs), watched: [...mesh.watched], sharpness };
   return {
     tuning,
     share: dual.share,
