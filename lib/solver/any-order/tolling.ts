@@ -13,7 +13,7 @@ import { scaleOf } from './tuning/stages.js';
 import { tuneTolls } from './tuning/walks.js';
 
 /** A stretch is free if its price is below this share of the usual one, and it lies so many sensors' sizes from any other. */
-const CHEAP = 0.02;
+const CHEAP = 0.002;
 const VERGE = 1;
 /** The cells that a typical sensor covers, while tolls are tuned and at most in a proof. */
 const SPAN = 24;
@@ -25,7 +25,7 @@ const PROOF_LOSS = 0.05;
 const SHARPNESSES = [5.5, 6.5, 7.5];
 const BRANCH_SHARPNESS = 6.5;
 /** How far up the bracket tolls are tuned. */
-const TOLL_AIM = 0.55;
+const TOLL_AIM = 0.35;
 /** Tolls have to promise this share of the gap. */
 const WORTH_TOLLING = 0.04;
 /** A proof shows about this share more than was promised. */

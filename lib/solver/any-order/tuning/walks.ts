@@ -12,13 +12,13 @@ const TRESPASS = 8;
 const COOLEST = 0.03;
 const WARMEST = 30;
 /** No toll starts below this share of the usual one, and one below this share of those near it moves no faster. */
-const LEAST_TOLL = 0.002;
-const SMALL_TOLL = 0.05;
+const LEAST_TOLL = 0.02;
+const SMALL_TOLL = 0.5;
 /** A stage ends after so many iterations, or at one that gains less than this share of a temperature on every toll. */
 const WALK_ITERATIONS = 32;
 const ENOUGH = 0.001;
 /** The most that the logarithm of a toll changes at once. */
-const STRIDE = 0.4;
+const STRIDE = 3;
 
 /** `Math.exp` would take most of the time, so e^−x comes from a table with so many entries for each unit of x. */
 const ENTRIES = 128;
