@@ -15,7 +15,7 @@ import { scaleOf, type Tuning } from './tuning/stages.js';
 /** A budget goes to about so many beams, none narrower than this. The first is so far up the bracket. */
 const BUILDS = 3;
 const NARROWEST = 4;
-const FIRST_BUILD = 0.15;
+const FIRST_BUILD = 0.35;
 /** A dive works so far up the bracket, and leaves this part of a budget for local search. */
 const DIVE_AIM = 0.3;
 const DIVE_POLISH = 0.25;
@@ -37,7 +37,7 @@ export function buildOrders(
   const stepsPerState = 2 * geometry.count * depth * (6 + extendSteps(geometry) + depth / 2);
   const width = Math.floor(Math.max(budget.safe / BUILDS / stepsPerState, NARROWEST));
   let moved: Prices | undefined;
-  for (let [builds, aim] = [0, FIRST_BUILD + boldness / 2]; builds <= BUILDS && !isClosed(subject, bounds); builds++) {
+  for (let [builds, aim] = [0, FIRST_BUILD + boldness / 3]; builds <= BUILDS && !isClosed(subject, bounds); builds++) {
     if (budget.left < width * stepsPerState) return;
     moved ??= movePrices(prices(), subject.geometry, geometry);
     const t = between(bounds.lower, bounds.upper, aim);
