@@ -1,6 +1,6 @@
 // Sequences of sensors: what they are worth, and how they are made from orders and from places.
 import { DEFAULTS } from '../../model/problem.js';
-import { toleranceAt } from '../accuracy.js';
+import { between, toleranceAt } from '../accuracy.js';
 import type { Clock } from '../budget.js';
 import { Cover, extendSteps, type Geometry, type Layout, type Spans, type Stretch } from '../geometry/geometry.js';
 import { type Bounds, type Decision, narrow, type Question } from '../narrow.js';
@@ -21,6 +21,12 @@ export type Attempt =
   | { answer: 'yes'; sequence: number[]; layout?: Layout }
   | { answer: 'no'; stretch: Stretch; unbound?: boolean }
   | { answer: 'undecided' };
+
+/**
+ * What a post watches falls into other stretches as t changes, so a sequence with rows for them may fail at a shorter
+ * lifetime than it was made for. It is also tried so far from the lower bound towards that one.
+ */
+const NEAR_LIKELY = [1, 0.75, 0.5, 0.25];
 
 const geometries = new WeakMap<Layout, Geometry>();
 
@@ -43,11 +49,15 @@ export function offer(
   layout = bounds.layout,
 ): boolean {
   const { length, alpha, floor, ceiling } = subject;
-  const decide = laidOut(subject, { layout }).passOf(sequence);
-  if (bounds.lower > 0 && !decide(bounds.lower).covered) return false;
+  const geometry = laidOut(subject, { layout });
+  const decide = geometry.passOf(sequence);
+  const hasRows = geometry.count > geometry.sensors && likely > bounds.lower;
+  const near = hasRows ? NEAR_LIKELY.map((share) => between(bounds.lower, likely, share)) : [];
+  const held = near.find((t) => t > 0 && decide(t).covered);
+  if (held === undefined && bounds.lower > 0 && !decide(bounds.lower).covered) return false;
   // However loose the user's accuracy, a sequence shows where it is weak only at its own limit.
   const accuracy = { tolerance: Math.min(DEFAULTS.tolerance, toleranceAt(subject.accuracy, ceiling)), epsilon: null };
-  const own = { lower: 0, upper: ceiling };
+  const own = { lower: held ?? 0, upper: ceiling };
   narrow({ accuracy, length, alpha, floor, decide }, own, likely);
   if (own.lower <= bounds.lower) return false;
   bounds.lower = own.lower;
