@@ -76,6 +76,16 @@ describe('within a certified 2%', () => {
   });
 });
 
+it('a double cover improves past a lifetime at which what a post watches falls into other stretches', () => {
+  const options = { family: 'models', shape: 'meander', radii: 'variable', sensors: 60, range: 3000, seed: 7 };
+  const { lifetime } = certified({
+    ...hardFleet({ ...options, posts: true, coverage: 2 }),
+    tolerance: 0.1,
+    timeLimit: 2,
+  });
+  expect(lifetime).toBeGreaterThan(445);
+});
+
 describe('with movement so dear', () => {
   const dear = (options) => hardFleet({ radii: 'variable', range: 300, ...options });
 

@@ -103,7 +103,7 @@ export function improve(
   }
   const tolled = !work.whole && bounds.upper < untolled;
   const undived = bounds.lower;
-  if (tuning && steers() && bounds.upper > (1 + DIVE_GAP) * undived) {
+  if (tuning && steers() && !work.whole && bounds.upper > (1 + DIVE_GAP) * undived) {
     if (diveForOrders(subject, bounds, tuning, random, share(1 / 2 ** diveless)))
       diveless = idleTurns(diveless, bounds.lower > undived);
   }
@@ -119,7 +119,9 @@ export function improve(
     const pricesFirst = large || (work.whole && variable);
     // Local search seldom adds to an order that a beam has just built.
     const halvings = fruitless + (lower > unbuilt && !sectioned ? 2 : 0);
-    const part = (work.assisted ? 1 : sectioned ? 0.6 : pricesFirst ? 0.15 : crowded ? 0.6 : 0.3) / 2 ** halvings;
+    const usual = (work.assisted ? 1 : sectioned ? 0.6 : pricesFirst ? 0.15 : crowded ? 0.6 : 0.3) / 2 ** halvings;
+    // Once a crowded window's prices have settled, nothing else is left to gain there.
+    const part = work.whole && variable && crowded && pricing?.settled ? 1 : usual;
     const behind = lower - (priced?.rounded.lower ?? lower);
     const rivals = !sectioned && priced !== null && behind > 0 && behind < 2 * (bounds.upper - lower);
     const starts = rivals ? [priced.rounded, bounds] : [bounds];
