@@ -156,6 +156,7 @@ export function setField<Key extends keyof Problem>(problem: Problem, key: Key, 
 }
 
 let lastDigits: string[] | undefined;
+const firstDigits: string[] = [];
 
 /** The id of the sensor at `index`, which defaults to its position from 1. */
 export function sensorId(problem: Problem, index: number): string {
@@ -164,7 +165,9 @@ export function sensorId(problem: Problem, index: number): string {
   if (position < 1000) return String(position);
   // Joining two known strings is quicker than spelling out each of a million numbers.
   lastDigits ??= Array.from({ length: 1000 }, (_, k) => String(k).padStart(3, '0'));
-  return String((position / 1000) | 0) + lastDigits[position % 1000];
+  const thousands = (position / 1000) | 0;
+  while (firstDigits.length <= thousands) firstDigits.push(String(firstDigits.length));
+  return firstDigits[thousands] + lastDigits[position % 1000];
 }
 
 /** Infinity for a post. */

@@ -75,7 +75,8 @@ export class Reach {
     if (this.alpha === 2) {
       const half = 0.5 * a * this.perTau;
       const level = rest * this.perTau;
-      const square = half * half + level;
+      // Each sensor of a pass waits for the q of the last, so q comes in as late as it can.
+      const square = half * half + b * this.perTau + 2 * half * q;
       const root = square > 0 ? Math.sqrt(square) : 0;
       return half > 0 && level < half * half ? level / (root + half) : root - half;
     }
