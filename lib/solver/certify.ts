@@ -1,7 +1,7 @@
 // The reason behind an upper bound, as prices that a checker can confirm without the solver.
 import { seededRandom } from '../model/random.js';
 import type { Certificate } from '../model/result.js';
-import { LARGEST, SMALLEST } from './accuracy.js';
+import { closeAbove, LARGEST, SMALLEST } from './accuracy.js';
 import { type Proof, price, toCertificate } from './any-order/pricing.js';
 import { explore, type Subject } from './any-order/sequences.js';
 import { preemptiveReach, starvedStretches } from './bounds/preemptive.js';
@@ -106,14 +106,17 @@ export function certificateFor(task: Task, bracket: Bracket, upperBound: number)
   if (known !== undefined && known.lifetime < (best?.lifetime ?? Infinity)) best = known;
   const steps = Math.min(
     TUNING_STEPS,
-    1e5 * (20 + geometry.count),
+    // Tolls may have closed the bracket long before the search's own prices were tuned.
+    (effort?.pricing === undefined ? 1e5 : 4e5) * (20 + geometry.count),
     (problem.timeLimit - (effort?.seconds ?? 0)) * STEPS_PER_SECOND,
   );
   if (best === undefined || best.lifetime <= goal * (1 + NEAR) || steps < STAGE_STEPS * geometry.count) return best;
+  // The user's accuracy counts from the lifetime, however far tolls or a search have lowered the bound.
+  const tolerance = Math.max(1e-9, closeAbove(accuracy, bracket.lower) / upperBound - 1);
   const bounds = { lower: upperBound, upper: best.lifetime };
   const budget = new Budget(new Clock(Infinity), steps);
   const { proof } = price(
-    subject,
+    { ...subject, accuracy: { tolerance, epsilon: null } },
     bounds,
     { tuning: effort?.pricing?.tuning },
     { random: seededRandom(problem.seed) },
