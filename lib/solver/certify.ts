@@ -2,7 +2,7 @@
 import { seededRandom } from '../model/random.js';
 import type { Certificate } from '../model/result.js';
 import { closeAbove, LARGEST, SMALLEST } from './accuracy.js';
-import { type Proof, price, toCertificate } from './any-order/pricing.js';
+import { latestPrices, type Proof, price, toCertificate } from './any-order/pricing.js';
 import { explore, type Subject } from './any-order/sequences.js';
 import { preemptiveReach, starvedStretches } from './bounds/preemptive.js';
 import { Prices } from './bounds/prices.js';
@@ -102,6 +102,10 @@ export function certificateFor(task: Task, bracket: Bracket, upperBound: number)
   if (!certifier.isDone) certifier.offer(flatOn(geometry, unreached(task, goal)), goal);
   if (known === undefined || !geometry.variable) certifier.offerStarved();
   if (known === undefined && upperBound < ceiling) offerFlat();
+  // The search proves its prices only while they can lower the bound, and tolls may have put that out of their reach.
+  const { tuning, promise = 0 } = effort?.pricing ?? {};
+  if (tuning && known && promise > goal && promise < known.lifetime && geometry.count <= FEW_TO_NARROW)
+    certifier.offer(latestPrices(subject, bracket, tuning), promise);
   let best = certifier.best === null ? undefined : toCertificate(certifier.best);
   if (known !== undefined && known.lifetime < (best?.lifetime ?? Infinity)) best = known;
   const steps = Math.min(
@@ -118,7 +122,7 @@ export function certificateFor(task: Task, bracket: Bracket, upperBound: number)
   const { proof } = price(
     { ...subject, accuracy: { tolerance, epsilon: null } },
     bounds,
-    { tuning: effort?.pricing?.tuning },
+    { tuning },
     { random: seededRandom(problem.seed) },
     budget,
   );
