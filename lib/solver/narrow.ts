@@ -29,14 +29,18 @@ export interface Question {
   floor: number;
 }
 
-/** The question, with a test that says only yes or no. Such answers make `narrow` bisect. */
-export function byTest(
-  { alpha, length, floor }: Question,
+/** A question about the same barrier, with a tolerance and a way to decide of its own. */
+export function questionOf(
+  { alpha, length, floor }: Pick<Question, 'alpha' | 'length' | 'floor'>,
   tolerance: number,
-  covers: (t: number) => boolean,
+  decide: Question['decide'],
 ): Question {
-  const decide = (t: number) => ({ covered: covers(t), end: Number.NaN, change: t });
   return { alpha, length, floor, accuracy: { tolerance, epsilon: null }, decide };
+}
+
+/** The question, with a test that says only yes or no. Such answers make `narrow` bisect. */
+export function byTest(question: Question, tolerance: number, covers: (t: number) => boolean): Question {
+  return questionOf(question, tolerance, (t) => ({ covered: covers(t), end: Number.NaN, change: t }));
 }
 
 export function isClosed({ accuracy, floor }: Pick<Question, 'accuracy' | 'floor'>, { lower, upper }: Bounds): boolean {

@@ -8,7 +8,7 @@ import { Task } from '../../lib/solver/task.js';
 import { sum } from '../../lib/sweeps/reductions.js';
 import { count, printTable } from './pipeline/fleets.js';
 import { sized } from './size.js';
-import { assertClose, dear, fleet, race, seeds } from './solver/measure.js';
+import { assertClose, dear, fleet, median, race, seeds } from './solver/measure.js';
 
 const RADII = ['fixed', 'variable'];
 const MILLION = sized(1_000_000, 5000);
@@ -31,13 +31,20 @@ function oneDecision(radii, alpha) {
 
 const MOVE_COSTS = sized([2, 10, 30, 100, 300, 1000, 3000, 10_000, 100_000], [2, 100]);
 
-/** The time of a whole `solve` as a share of that of parsing the instance, at each movement cost. */
+/** The solver was tuned on other seeds. */
+const FLEET_SEEDS = sized([701, 702, 703], [701]);
+
+/** The time of a whole `solve` as a share of that of parsing the instance, at each movement cost, on the worst fleet. */
 function wholeSolve(radii, alpha) {
-  const text = JSON.stringify(toInstance(fleet(MILLION, radii, 'given', { alpha })));
-  const instance = JSON.parse(text);
-  const solveAt = (moveCost) => () => assert.match(solve({ ...instance, moveCost }).status, /^(optimal|infeasible)$/);
-  const [parsing, ...solving] = race(9, () => JSON.parse(text), ...MOVE_COSTS.map(solveAt));
-  return [radii, alpha, `${parsing.toFixed(0)} ms`, ...solving.map((ms) => `${(ms / parsing).toFixed(2)}×`)];
+  const fleets = FLEET_SEEDS.map((seed) => {
+    const text = JSON.stringify(toInstance(fleet(MILLION, radii, 'given', { alpha, seed })));
+    const instance = JSON.parse(text);
+    const solveAt = (moveCost) => () => assert.match(solve({ ...instance, moveCost }).status, /^(optimal|infeasible)$/);
+    return race(7, () => JSON.parse(text), ...MOVE_COSTS.map(solveAt));
+  });
+  const worst = (k) => Math.max(...fleets.map(([parsing, ...solving]) => solving[k] / parsing));
+  const parsing = median(fleets.map(([ms]) => ms));
+  return [radii, alpha, `${parsing.toFixed(0)} ms`, ...MOVE_COSTS.map((_, k) => `${worst(k).toFixed(2)}×`)];
 }
 
 function countDecisions(problem, search) {

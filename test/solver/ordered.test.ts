@@ -3,7 +3,9 @@ import { solve, verify } from '../../lib/index.js';
 import { seededRandom } from '../../lib/model/random.js';
 import { Reach } from '../../lib/solver/geometry/reach.js';
 import { narrow } from '../../lib/solver/narrow.js';
+import { Blocks } from '../../lib/solver/ordered/blocks.js';
 import { narrowOrdering } from '../../lib/solver/ordered/bottleneck.js';
+import { bySketch } from '../../lib/solver/ordered/tangents.js';
 import { solveProblem } from '../../lib/solver/solve.js';
 import { Task } from '../../lib/solver/task.js';
 import { scatter } from '../../lib/sweeps/fleets.js';
@@ -52,6 +54,19 @@ describe('a long given order', () => {
       );
       narrowOrdering(task, task.orderingAt(1), bounds, task.free);
       expect(changes, problem.id).toBeLessThanOrEqual(3);
+    }
+  });
+
+  test.each([1, 2, 2.7])('is estimated from a sketch in the work of three passes, at alpha %d', (alpha) => {
+    for (const [seed, moveCost] of [0.1, 1, 10, 60].entries()) {
+      // The last block is not full.
+      const task = new Task(scatter({ sensors: 40_010, radii: 'variable', order: 'given', moveCost, alpha, seed }));
+      const plain = { lower: 0, upper: task.ceiling };
+      narrow(task, plain, task.free);
+      const blocks = new Blocks(task.orderingAt(1));
+      const estimate = bySketch(blocks, task.ceiling, 1e-9);
+      expect(Math.abs(estimate / plain.lower - 1), `moveCost ${moveCost}`).toBeLessThan(1.5e-9);
+      expect(blocks.work, `moveCost ${moveCost}`).toBeLessThanOrEqual(3 * blocks.count);
     }
   });
 

@@ -13,7 +13,10 @@ export interface Fleet
 
 const NONE = new Float64Array(0);
 
-export function toFleet(problem: Problem): Fleet {
+export const raised = (r: number, alpha: number): number =>
+  alpha === 2 ? r * r : alpha === 1 ? r : alpha === 3 ? r * r * r : r ** alpha;
+
+export function toFleet(problem: Omit<Fleet, 'draw' | 'batteryRoot'>): Fleet {
   const { length, moveCost, senseCost, alpha, x, battery, radius } = problem;
   const n = x.length;
   const draw = radius === null ? NONE : floats(n);

@@ -1,6 +1,7 @@
 // How far the sensors of a site or of a mixed fleet travel and sense if they must last t.
 import type { Problem } from '../../model/problem.js';
 import type { BarrierLine, Sides } from './barrier.js';
+import { raised } from './fleet.js';
 
 /** Sensors with costs of their own, one array per field. */
 export interface MixedFleet {
@@ -53,9 +54,6 @@ function fixRadii(
     cost[i] = 0;
   }
 }
-
-export const raised = (r: number, alpha: number): number =>
-  alpha === 2 ? r * r : alpha === 1 ? r : alpha === 3 ? r * r * r : r ** alpha;
 
 /**
  * One sensor at a time, at a lifetime t. With E the energy that its constant draw leaves and τ = t·c, a sensor that

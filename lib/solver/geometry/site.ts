@@ -3,9 +3,9 @@ import type { Problem } from '../../model/problem.js';
 import type { Deployment } from '../../model/result.js';
 import { LARGEST, SMALLEST } from '../accuracy.js';
 import { type Piece, plainLayout, playOf, Sides, toPieces, trimPieces } from './barrier.js';
-import { gather, longestLivedFirst } from './fleet.js';
+import { gather, longestLivedFirst, raised } from './fleet.js';
 import type { Geometry, Layout, Pass, Stretch } from './geometry.js';
-import { type MixedFleet, raised, SiteReach, toMixedFleet } from './site-reach.js';
+import { type MixedFleet, SiteReach, toMixedFleet } from './site-reach.js';
 import { postArcs, type Site, SiteSpans, SLOTS } from './site-spans.js';
 
 function pickRows(fleet: MixedFleet, rows: ArrayLike<number>): MixedFleet {
