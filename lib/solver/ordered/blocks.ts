@@ -19,7 +19,9 @@ export class Blocks {
   readonly range: number;
   /** How many blocks have been run. */
   work = 0;
-  private readonly limits: Limits;
+  /** The order's limits at each cut. They are read at every block, and would be far apart in the ordering's arrays. */
+  private readonly lows: Float64Array;
+  private readonly highs: Float64Array;
   /** The largest radius, or with variable radii what it is in proportion to. */
   private readonly widest: number;
 
@@ -29,9 +31,15 @@ export class Blocks {
   ) {
     const { x, battery, batteryRoot, radius, moveCost, length } = ordering.fleet;
     this.widest = largest(radius ?? batteryRoot);
-    this.limits = ordering.limits as Limits;
     this.range = plainSum(battery) / moveCost / length;
     this.count = Math.ceil(x.length / size);
+    const { low, high } = ordering.limits as Limits;
+    this.lows = new Float64Array(this.count + 1);
+    this.highs = new Float64Array(this.count + 1);
+    for (let cut = 0; cut <= this.count; cut++) {
+      this.lows[cut] = low[Math.min(x.length - 1, cut * size)];
+      this.highs[cut] = high[Math.min(x.length, Math.max(1, cut * size)) - 1];
+    }
   }
 
   /** Over this many blocks, a shift of the front fades or grows by a factor of about e. */
@@ -43,6 +51,16 @@ export class Blocks {
   /** Roughly the share of the lifetime that it costs to even out sensors which were strewn at random. */
   get unevenness(): number {
     return Math.min(0.3, this.ordering.fleet.alpha / Math.sqrt((this.range * BLOCK) / this.size));
+  }
+
+  /** The least of the sensors' values in each block. */
+  leastOf(values: Float64Array): Float64Array {
+    return new Float64Array(this.count).map((_, k) => {
+      let least = Infinity;
+      for (let i = Math.min(values.length, (k + 1) * this.size) - 1; i >= k * this.size; i--)
+        if (values[i] < least) least = values[i];
+      return least;
+    });
   }
 
   /** Moves the front from one cut to another. */
@@ -58,14 +76,20 @@ export class Blocks {
     return 2 * this.widest * (fleet.radius === null ? radiusScale(fleet, t) : 1) + 2 * GAP * fleet.length;
   }
 
+  /** Where the sensor after the cut starts. */
+  homeAt(cut: number): number {
+    const { x } = this.ordering.fleet;
+    return x[Math.min(x.length - 1, cut * this.size)];
+  }
+
   /** No sensor after the cut can stand left of this. */
   lowAt(cut: number): number {
-    return this.limits.low[Math.min(this.limits.low.length - 1, cut * this.size)];
+    return this.lows[Math.min(this.count, cut)];
   }
 
   /** No sensor before the cut can stand right of this. */
   highAt(cut: number): number {
-    return this.limits.high[Math.min(this.limits.high.length, Math.max(1, cut * this.size)) - 1];
+    return this.highs[Math.min(this.count, cut)];
   }
 
   /**

@@ -3,7 +3,7 @@
 // whole passes then confirm it. The estimates only steer: the bounds move by decisions alone.
 import { toleranceAt } from '../accuracy.js';
 import { ask, type Bounds, byTest, type Decision, isClosed, narrow, type Question, questionOf } from '../narrow.js';
-import { BLOCK, Blocks } from './blocks.js';
+import { Blocks } from './blocks.js';
 import { blankTrace, front, type Ordering } from './ordering.js';
 import { outcome } from './pass.js';
 import { bySketch, byTangents } from './tangents.js';
@@ -80,30 +80,36 @@ function byWindows(blocks: Blocks, start: number, tolerance: number, question: Q
 /**
  * For fixed radii and a long range. What a block adds to the prefix stays the same until the front or the lifetime has
  * moved enough to change some sensor's part, so as the bisection closes in, ever fewer blocks have to be run again.
+ * Past the weakest stretch a yes and a no go far apart, so each block keeps two runs.
  */
 function byMemory(blocks: Blocks, start: number, tolerance: number, question: Question): number {
   const { count } = blocks;
   const { draw, moveCost } = blocks.ordering.fleet;
-  const [fronts, lifetimes, gains, leeways] = [0, 0, 0, 0].map(() => new Float64Array(count));
-  const leastDraws = new Float64Array(count).fill(Infinity);
-  for (let i = 0; i < draw.length; i++) leastDraws[(i / BLOCK) | 0] = Math.min(leastDraws[(i / BLOCK) | 0], draw[i]);
+  const [fronts, lifetimes, gains, leeways] = [0, 0, 0, 0].map(() => new Float64Array(2 * count));
+  const latest = new Uint8Array(count);
+  const leastDraws = blocks.leastOf(draw);
   const longest = blocks.longestAt(start);
   const step = (t: number, k: number): void => {
     const { z } = front;
-    const free = z > blocks.lowAt(k + 1) && z + gains[k] + longest < blocks.highAt(k);
-    // A shift of the front costs a sensor as much energy as some change of the lifetime would.
-    const moved = Math.abs(t - lifetimes[k]) + (Math.abs(z - fronts[k]) * moveCost) / leastDraws[k];
-    if (free && moved < leeways[k]) {
-      front.z += gains[k];
-      return;
+    let run = 0;
+    for (let tries = 0; tries < 2; tries++) {
+      latest[k] ^= tries;
+      run = 2 * k + latest[k];
+      const free = z > blocks.lowAt(k + 1) && z + gains[run] + longest < blocks.highAt(k);
+      // A shift of the front costs a sensor as much energy as some change of the lifetime would.
+      const moved = Math.abs(t - lifetimes[run]) + (Math.abs(z - fronts[run]) * moveCost) / leastDraws[k];
+      if (free && moved < leeways[run]) {
+        front.z += gains[run];
+        return;
+      }
     }
     front.startAt(z);
     blocks.join(t, k, k + 1);
     const attached = front.fall === 0 && z > blocks.lowAt(k + 1) && front.z + longest < blocks.highAt(k);
-    fronts[k] = z;
-    lifetimes[k] = t;
-    gains[k] = front.z - z;
-    leeways[k] = attached ? t * Math.min(front.up, front.down) : 0;
+    fronts[run] = z;
+    lifetimes[run] = t;
+    gains[run] = front.z - z;
+    leeways[run] = attached ? t * Math.min(front.up, front.down) : 0;
   };
   const decide = (t: number): Decision => {
     front.startAt(0);

@@ -14,6 +14,8 @@ const UNSTABLE = 1000;
 const SKETCHY = 1e-3;
 /** A pair of its sensors stands in for at most this share of those that one can travel past. */
 const GROUP_SHARE = 1 / 40;
+/** A pass that starts so many memories before a cut has forgotten there where it started. */
+const LEAD = 32;
 
 /** A lifetime, and the cut at which the passes have least to spare. */
 interface Weakest {
@@ -47,7 +49,7 @@ function sweep(blocks: Blocks, start: number, tolerance: number): Weakest {
       blocks.join(start * Math.exp(log), cut - way * stride, cut);
       const { z, fall } = front;
       // A pass that nears the limits of the order is about to stall, and its tangent would then mean nothing.
-      const [home, limit] = [x[Math.min(x.length - 1, cut * size)], way > 0 ? blocks.lowAt(cut) : blocks.highAt(cut)];
+      const [home, limit] = [blocks.homeAt(cut), way > 0 ? blocks.lowAt(cut) : blocks.highAt(cut)];
       const wall = (z - way * (home + 0.6 * (limit - home))) / fall;
       const spare = z + (k === stops ? (way > 0 ? -length : 0) : ends[stop] + falls[stop] * (logs[stop] - log));
       const slope = fall + (k === stops ? 0 : falls[stop]);
@@ -116,18 +118,20 @@ function addPair(pairs: Limits & Pick<Fleet, 'x' | 'battery'>, k: number, orderi
 
 /**
  * Sweeps of a sketch find the weakest cut, and nearly its lifetime. The two passes then meet at that cut alone, so that
- * a step of Newton's method costs one pass over the fleet.
+ * a step of Newton's method costs at most one pass over the fleet.
  */
 export function bySketch(blocks: Blocks, start: number, tolerance: number): number {
-  const { count, unevenness, range } = blocks;
+  const { count, unevenness, range, memory } = blocks;
   const group = Math.min(BLOCK, 2 ** Math.max(4, Math.floor(Math.log2(GROUP_SHARE * range))));
   let { t, cut } = sweep(sketchOf(blocks, group), start, (SKETCHY * unevenness) / 100);
+  const lead = Math.ceil(LEAD * memory);
+  const [from, to] = [Math.max(0, cut - lead), Math.min(count, cut + lead)];
   for (let meetings = 0, last = Infinity; meetings < MOST_MEETINGS && t > 0; meetings++) {
-    front.startAt(0);
-    blocks.join(t, 0, cut);
+    front.startAt(from > 0 ? blocks.homeAt(from) : 0);
+    blocks.join(t, from, cut);
     const { z, fall } = front;
-    front.startAt(-blocks.ordering.fleet.length);
-    blocks.join(t, count, cut);
+    front.startAt(to < count ? -blocks.homeAt(to) : -blocks.ordering.fleet.length);
+    blocks.join(t, to, cut);
     const step = (z + front.z) / (fall + front.fall);
     if (!(Math.abs(step) < unevenness / 4)) break;
     t = Math.min(start, t * Math.exp(step));
