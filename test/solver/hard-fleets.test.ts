@@ -6,11 +6,8 @@ import { toInstance } from '../../lib/model/instance.js';
 import { certificateFault } from '../../lib/model/proof/certificate.js';
 import { seededRandom } from '../../lib/model/random.js';
 import { toEntry } from '../../lib/model/validate.js';
-import { diveForOrders } from '../../lib/solver/any-order/building.js';
 import { open, tryFlows } from '../../lib/solver/any-order/opening.js';
 import { attempt, decideOrders } from '../../lib/solver/any-order/order-search.js';
-import { price } from '../../lib/solver/any-order/pricing.js';
-import { polish } from '../../lib/solver/any-order/sections.js';
 import { laidOut, offer } from '../../lib/solver/any-order/sequences.js';
 import { scaleOf, toPrices, tune } from '../../lib/solver/any-order/tuning/stages.js';
 import { cutWindows, turnRing } from '../../lib/solver/any-order/windows.js';
@@ -113,19 +110,6 @@ describe('with movement so dear', () => {
 describe('where prices let a strong sensor serve two sides of a bend', () => {
   const bent = (options) =>
     hardFleet({ family: 'uneven', shape: 'meander', radii: 'variable', sensors: 200, range: 300, ...options });
-
-  it('a dive finds a better order than rounding and annealing do', () => {
-    const task = taskOf(toEntry(bent({ alpha: 3, seed: 1 })).problem);
-    const [random, clock] = [seededRandom(1), new Clock(Infinity, () => 0)];
-    const bounds = { lower: 0, upper: task.ceiling };
-    open(task, bounds, clock);
-    const { tuning } = price(task, bounds, {}, { random }, new Budget(clock, 3e7)).pricing;
-    const annealed = { ...bounds };
-    polish(task, annealed, random, new Budget(clock, 4e7));
-    expect(diveForOrders(task, bounds, tuning, random, new Budget(clock, 1e5))).toBe(false);
-    expect(diveForOrders(task, bounds, tuning, random, new Budget(clock, 4e7))).toBe(true);
-    expect(bounds.lower).toBeGreaterThan(1.01 * annealed.lower);
-  });
 
   it.each(THOROUGH ? [1, 2] : [1])('tolls prove far more than the certificate (%i jobs)', (count) => {
     const { status, upperBound, certificate } = certified({ ...bent({ seed: 1 }), tolerance: 0.03 }, count);

@@ -1,4 +1,4 @@
-// New orders that the prices lead to: by beams from left to right, and by dives.
+// New orders that the prices lead to, by beams from left to right.
 import { between } from '../accuracy.js';
 import { movePrices, type Prices } from '../bounds/prices.js';
 import type { Budget } from '../budget.js';
@@ -6,21 +6,12 @@ import { extendSteps } from '../geometry/geometry.js';
 import { type Bounds, isClosed } from '../narrow.js';
 import { Beam } from './beam/beam.js';
 import { Pool, valuationOf } from './beam/pool.js';
-import { offerSpread } from './pricing.js';
-import { polish } from './sections.js';
-import { adopt, laidOut, offer, type Subject } from './sequences.js';
-import { dive, diveSteps } from './tuning/diving.js';
-import { scaleOf, type Tuning } from './tuning/stages.js';
+import { laidOut, offer, type Subject } from './sequences.js';
 
 /** A budget goes to about so many beams, none narrower than this. The first is so far up the bracket. */
 const BUILDS = 3;
 const NARROWEST = 4;
 const FIRST_BUILD = 0.35;
-/** A dive works so far up the bracket, and leaves this part of a budget for local search. */
-const DIVE_AIM = 0.3;
-const DIVE_POLISH = 0.25;
-/** The columns of more sensors would take too much memory. */
-const MOST_DIVERS = 10_000;
 
 /**
  * Builds whole sequences afresh, each by one beam that the prices steer and that is as wide as the budget allows. So
@@ -47,31 +38,4 @@ export function buildOrders(
     const sequence = path.map((j) => pool.sensors[j]);
     if (outcome !== 'covered' || !offer(subject, bounds, sequence, t)) aim /= 3;
   }
-}
-
-/** Builds sequences by dives from some prices, and anneals the best. Says whether the budget was enough to try. */
-export function diveForOrders(
-  subject: Subject,
-  bounds: Bounds,
-  tuning: Tuning,
-  random: () => number,
-  budget: Budget,
-): boolean {
-  const { geometry, alpha } = subject;
-  const { clock } = budget;
-  const diving = budget.part(1 - DIVE_POLISH);
-  const affordable = (): boolean => diving.safe > diveSteps(geometry.count);
-  if (geometry.count > MOST_DIVERS || !affordable()) return false;
-  const t = between(bounds.lower, bounds.upper, DIVE_AIM);
-  const spans = geometry.spans(t);
-  const best: Bounds = { lower: 0, upper: bounds.upper };
-  do {
-    for (const stage of dive(spans, scaleOf(spans), tuning, random, clock)) {
-      offerSpread(subject, best, stage, t, random, clock);
-      if (diving.left === 0 || t * stage.share ** alpha < Math.max(bounds.lower, best.lower)) break;
-    }
-  } while (affordable());
-  if (best.lower > 0) polish(subject, best, random, budget);
-  adopt(bounds, best);
-  return true;
 }

@@ -3,9 +3,10 @@ import { movePrices, type Prices } from '../bounds/prices.js';
 import { Budget, type Clock } from '../budget.js';
 import { depthOf } from '../geometry/geometry.js';
 import { type Bounds, isClosed } from '../narrow.js';
-import { buildOrders, diveForOrders } from './building.js';
+import { buildOrders } from './building.js';
+import { canGuide } from './guided/search.js';
 import { probeLifetimes } from './order-search.js';
-import { latestPrices, type Pricing, type Proof, type Purpose, price, type Standing } from './pricing.js';
+import { latestPrices, type Priced, type Pricing, type Proof, type Purpose, price, type Standing } from './pricing.js';
 import { recut } from './rings.js';
 import { fitSections, hasSections, polish } from './sections.js';
 import { adopt, type Subject } from './sequences.js';
@@ -19,17 +20,18 @@ const CROWD = 20;
 const FIXED_CROWD = 100;
 /** In a crowd of fewer than this, the search over orders gets its share back once local search is spent. */
 const THRONG = 45;
-/** Tolls and dives are tried only on gaps as wide as these. */
+/** Tolls are tried only on a gap as wide as the first. One as wide as the second gets more of them, and more guided search. */
 const TOLL_GAP = 0.003;
-const DIVE_GAP = 0.01;
-/** The part of a turn that may go to tolls. A job that has the last does nothing else for as long as they gain. */
-export const TOLL_PARTS = { window: 1, whole: 1.5, only: 4 };
+const WIDE_GAP = 0.01;
+const GUIDED_PART = 2;
+/** The part of a turn that may go to tolls. */
+const TOLL_PARTS = { window: 1, whole: 1.5, only: 4 };
 
 export interface Work extends Omit<Purpose, 'random'> {
   steps: number;
   prices: boolean;
-  /** One of `TOLL_PARTS`, or 0. */
-  tolls: number;
+  /** With `only`, a job does nothing else for as long as tolls gain. */
+  tolls: keyof typeof TOLL_PARTS | null;
   anneals: boolean;
   /** How far up the bracket the first decision lies. */
   firstProbe: number;
@@ -40,9 +42,7 @@ export interface Progress {
   pricing?: Pricing;
   /** For how many turns beams and local search have gained next to nothing. Each halves their share of the next. */
   fruitless?: number;
-  /** The same for dives. */
-  diveless?: number;
-  /** The same for tolls, whose share falls to a third. */
+  /** The same for tolls, whose share falls to a third, or by a third while the gap is wide. */
   tollFree?: number;
 }
 
@@ -60,6 +60,10 @@ export function isCrowded(subject: Subject, bounds: Bounds): boolean {
 
 const idleTurns = (before: number, gained: boolean): number => (gained ? 0 : Math.min(4, before + 1));
 
+const isWide = ({ lower, upper }: Bounds): boolean => upper > (1 + WIDE_GAP) * lower;
+
+const isLarge = ({ geometry }: Subject): boolean => geometry.count > LARGE_FLEET && geometry.variable;
+
 /** Says whether tolls have lowered the bound of the whole barrier; null if they were not tried. */
 function tryTolls(own: Standing, whole = own, { tuning, promise = Infinity }: Pricing, budget: Budget): boolean | null {
   const { upper } = whole.bounds;
@@ -75,6 +79,47 @@ function tryTolls(own: Standing, whole = own, { tuning, promise = Infinity }: Pr
   return known.upper < upper;
 }
 
+/** What a turn has learnt by the time that it anneals. */
+interface Outlook {
+  crowded: boolean;
+  priced: Priced | null;
+  /** Whether the prices have settled. */
+  settled: boolean;
+  /** Whether a beam has just built the best order, to which local search seldom adds. */
+  built: boolean;
+  fruitless: number;
+}
+
+/** Local search on the best order, and on the one that came of the prices if that is not far behind. */
+function anneal(
+  { subject, bounds }: Standing,
+  work: Work,
+  { crowded, priced, settled, built, fruitless }: Outlook,
+  random: () => number,
+  clock: Clock,
+): void {
+  const share = (part: number): Budget => new Budget(clock, part * work.steps);
+  const sectioned = hasSections(subject, bounds);
+  const inWindow = work.whole !== undefined && subject.geometry.variable;
+  const halvings = fruitless + (built && !sectioned ? 2 : 0);
+  const pricesFirst = isLarge(subject) || inWindow;
+  const usual = (work.assisted ? 1 : sectioned ? 0.6 : pricesFirst ? 0.15 : crowded ? 0.6 : 0.3) / 2 ** halvings;
+  // Once a crowded window's prices have settled, nothing else is left to gain there.
+  const plain = inWindow && crowded && settled ? 1 : usual;
+  const guided = GUIDED_PART / 2 ** Math.min(2, halvings);
+  const isGuided = isWide(bounds) && canGuide(subject.geometry, (guided * work.steps) / 3);
+  const part = isGuided ? Math.max(guided, plain) : plain;
+  const behind = bounds.lower - (priced?.rounded.lower ?? bounds.lower);
+  const rivals = !sectioned && priced !== null && behind > 0 && behind < 2 * (bounds.upper - bounds.lower);
+  const starts = rivals ? [priced.rounded, bounds] : [bounds];
+  if (sectioned && priced?.draft) fitSections(subject, bounds, priced.draft, random, share(plain));
+  for (const own of starts) {
+    recut(subject, own, random, clock);
+    polish(subject, own, random, share(part / starts.length));
+    adopt(bounds, own);
+  }
+}
+
 export function improve(
   subject: Subject,
   bounds: Bounds,
@@ -86,8 +131,8 @@ export function improve(
   const share = (part: number): Budget => new Budget(clock, part * work.steps);
   const going = (): boolean => !clock.expired && !isClosed(subject, bounds);
   const crowded = isCrowded(subject, bounds);
-  const large = subject.geometry.count > LARGE_FLEET && subject.geometry.variable;
-  let { pricing, fruitless = 0, tollFree = 0, diveless = 0 } = before;
+  const large = isLarge(subject);
+  let { pricing, fruitless = 0, tollFree = 0 } = before;
   const priced = work.prices
     ? price(subject, bounds, pricing ?? {}, { ...work, random }, share(crowded || large ? 1 : 0.4))
     : null;
@@ -96,17 +141,13 @@ export function improve(
   const tuning = pricing?.tuning;
   const steers = (): boolean => going() && variable && lanes === 1 && bounds.lower > 0;
   const untolled = bounds.upper;
-  if (pricing && steers() && work.tolls > 0) {
-    const gained = tryTolls({ subject, bounds }, work.whole, pricing, share(work.tolls / 3 ** tollFree));
+  if (pricing && steers() && work.tolls !== null) {
+    const part = TOLL_PARTS[work.tolls] / (isWide(bounds) ? 1.5 : 3) ** tollFree;
+    const gained = tryTolls({ subject, bounds }, work.whole, pricing, share(part));
     if (gained !== null) tollFree = idleTurns(tollFree, gained);
-    if (gained && work.tolls === TOLL_PARTS.only) return { pricing, fruitless, diveless, tollFree };
+    if (gained && work.tolls === 'only') return { pricing, fruitless, tollFree };
   }
   const tolled = !work.whole && bounds.upper < untolled;
-  const undived = bounds.lower;
-  if (tuning && steers() && !work.whole && bounds.upper > (1 + DIVE_GAP) * undived) {
-    if (diveForOrders(subject, bounds, tuning, random, share(1 / 2 ** diveless)))
-      diveless = idleTurns(diveless, bounds.lower > undived);
-  }
   const unbuilt = bounds.lower;
   if (tuning && steers() && !crowded) {
     const course = { depth: depthAt(subject, bounds), boldness: work.firstProbe };
@@ -114,23 +155,8 @@ export function improve(
     buildOrders(subject, bounds, course, prices, share(1.6 / 2 ** Math.min(2, fruitless)));
   }
   if (going() && work.anneals) {
-    const { lower } = bounds;
-    const sectioned = hasSections(subject, bounds);
-    const pricesFirst = large || (work.whole && variable);
-    // Local search seldom adds to an order that a beam has just built.
-    const halvings = fruitless + (lower > unbuilt && !sectioned ? 2 : 0);
-    const usual = (work.assisted ? 1 : sectioned ? 0.6 : pricesFirst ? 0.15 : crowded ? 0.6 : 0.3) / 2 ** halvings;
-    // Once a crowded window's prices have settled, nothing else is left to gain there.
-    const part = work.whole && variable && crowded && pricing?.settled ? 1 : usual;
-    const behind = lower - (priced?.rounded.lower ?? lower);
-    const rivals = !sectioned && priced !== null && behind > 0 && behind < 2 * (bounds.upper - lower);
-    const starts = rivals ? [priced.rounded, bounds] : [bounds];
-    if (sectioned && priced?.draft) fitSections(subject, bounds, priced.draft, random, share(part));
-    for (const own of starts) {
-      recut(subject, own, random, clock);
-      polish(subject, own, random, share(part / starts.length));
-      adopt(bounds, own);
-    }
+    const outlook = { crowded, priced, settled: Boolean(pricing?.settled), built: bounds.lower > unbuilt, fruitless };
+    anneal({ subject, bounds }, work, outlook, random, clock);
     fruitless = idleTurns(fruitless, bounds.lower - unbuilt > 0.01 * (bounds.upper - unbuilt));
   }
   if (going() && !large) {
@@ -138,5 +164,5 @@ export function improve(
     const prices = tuning && hopeful ? latestPrices(subject, bounds, tuning) : null;
     probeLifetimes(subject, bounds, work.firstProbe, prices, share(hopeful && !tolled ? 1 : 0.1));
   }
-  return { pricing, fruitless, tollFree, diveless, proof: priced?.proof };
+  return { pricing, fruitless, tollFree, proof: priced?.proof };
 }

@@ -5,7 +5,7 @@ import { Budget } from '../budget.js';
 import type { Geometry, Stretch } from '../geometry/geometry.js';
 import { type Bounds, isClosed } from '../narrow.js';
 import { identity } from '../sorting.js';
-import { improve, TOLL_PARTS } from './improve.js';
+import { improve, type Work } from './improve.js';
 import { tryFlows } from './opening.js';
 import { blurOf, latestPrices, type Pricing, type Proof, price, type Standing } from './pricing.js';
 import { reaching, refute } from './refutation.js';
@@ -172,7 +172,7 @@ class Mender {
     const prices = this.geometry.variable || patch.turns > POLISHED + 3;
     let hemmed = false;
     this.reorder(patch, goal, (part, own) => {
-      const work = { steps, prices, tolls: TOLL_PARTS.window, anneals: true, firstProbe: 0, whole, assisted };
+      const work: Work = { steps, prices, tolls: 'window', anneals: true, firstProbe: 0, whole, assisted };
       const { proof, ...progress } = improve(part, own, work, patch, random, clock);
       Object.assign(patch, progress);
       this.proof = proof ?? this.proof;

@@ -84,7 +84,7 @@ function cheapestCuts({ layout, tracks }: Geometry, { mesh, w }: Spread): Layout
 }
 
 /** Rounds a solution of the program at lifetime t, and offers the order that comes of it. */
-export function offerSpread(
+function offerSpread(
   subject: Subject,
   rounded: Bounds,
   spread: Spread,

@@ -6,7 +6,7 @@ import { Budget, Clock, STEPS_PER_SECOND } from '../budget.js';
 import { FEW_SENSORS } from '../method.js';
 import { type Bounds, isClosed } from '../narrow.js';
 import type { Task } from '../task.js';
-import { improve, isCrowded, TOLL_PARTS, type Work } from './improve.js';
+import { improve, isCrowded, type Work } from './improve.js';
 import { mendWindows } from './mending.js';
 import { open } from './opening.js';
 import { probeLifetimes } from './order-search.js';
@@ -105,7 +105,7 @@ export function advance(task: Task, bracket: Bracket, turn: Turn): Bracket {
   const work: Work = {
     steps,
     prices: !exactly && index === 0 && (geometry.variable || geometry.folded || round > 1),
-    tolls: exactly || index !== tollJob(count) ? 0 : count > 1 ? TOLL_PARTS.only : TOLL_PARTS.whole,
+    tolls: exactly || index !== tollJob(count) ? null : count > 1 ? 'only' : 'whole',
     anneals: !exactly,
     firstProbe: index / count,
   };
@@ -156,7 +156,7 @@ export function mergeEffort(task: Task, before: Bracket, after: Bounds, findings
   const idleSteps = progressed ? 0 : past.idleSteps + Math.max(0, ...efforts.map((effort) => effort.idleSteps));
   const { timeLimit } = task.problem;
   const ended = seconds >= searchSeconds(task) || idleSteps >= patience(task, gap) * timeLimit * STEPS_PER_SECOND;
-  const { pricing, fruitless, diveless } = efforts[0] ?? past;
+  const { pricing, fruitless } = efforts[0] ?? past;
   const { tollFree } = efforts[tollJob(efforts.length)] ?? past;
-  return { seconds, idleSteps, mark: progressed ? gap : past.mark, ended, pricing, fruitless, tollFree, diveless };
+  return { seconds, idleSteps, mark: progressed ? gap : past.mark, ended, pricing, fruitless, tollFree };
 }

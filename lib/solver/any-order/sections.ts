@@ -4,6 +4,7 @@ import type { Budget } from '../budget.js';
 import { extendSteps, type Layout, type Spans, type Stretch } from '../geometry/geometry.js';
 import type { Bounds } from '../narrow.js';
 import { ascending, Locator } from '../sorting.js';
+import { canGuide, guide } from './guided/search.js';
 import { cooling, LONGEST_MOVE, lossScale, Sweeper, searchLocally, temperatureAt } from './local-search.js';
 import { laidOut, offer, placesOf, type Subject } from './sequences.js';
 
@@ -196,8 +197,14 @@ export function fitSections(
   offer(subject, bounds, sections.anneal(budget), t, layout);
 }
 
-/** Anneals the best sequence in the way that suits the barrier. */
+/** Guided search comes first, with so much of a budget, where it can be had. */
+const GUIDED_PARTS = { plain: 0.85, sectioned: 0.6 };
+
+/** Anneals the best sequence in the ways that suit the barrier. */
 export function polish(subject: Subject, bounds: Bounds, random: () => number, budget: Budget): void {
-  if (!hasSections(subject, bounds)) searchLocally(subject, bounds, random, budget);
+  const sectioned = hasSections(subject, bounds);
+  const guided = budget.part(sectioned ? GUIDED_PARTS.sectioned : GUIDED_PARTS.plain);
+  if (bounds.lower > 0 && canGuide(subject.geometry, guided.safe)) guide(subject, bounds, random, guided);
+  if (!sectioned) searchLocally(subject, bounds, random, budget);
   else for (const part of [0.5, 1]) fitSections(subject, bounds, null, random, budget.part(part));
 }

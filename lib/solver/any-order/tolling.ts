@@ -134,10 +134,6 @@ class TollSearch {
     return this.branches[0].promise;
   }
 
-  get count(): number {
-    return this.branches.length;
-  }
-
   private roadAt(t: number): Road {
     const { geometry, overlap, free } = this.route;
     this.clock.count((geometry.folded ? 150 : 10) * geometry.count);

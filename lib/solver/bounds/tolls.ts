@@ -48,7 +48,6 @@ export class Road {
  * right to left, and what a sensor cost at the last look stands until it is among the two cheapest again.
  */
 class Fares {
-  looks = 0;
   readonly least: Float64Array;
   /** The sensor that the cheapest walk goes on with, and the least cost without it. */
   private readonly first: Int32Array;
@@ -86,7 +85,8 @@ class Fares {
     return part > overlap ? Infinity : part && (this.tolls[spans.geometry.count] * part) / overlap;
   }
 
-  settle(edge: number): void {
+  /** Works out the fares at an edge. Returns how many sensors it had to look at. */
+  settle(edge: number): number {
     const { least, other, first, waiting, queue, costs } = this;
     const { spans } = this.road;
     const z = edge * this.width;
@@ -94,15 +94,18 @@ class Fares {
     if (skipped > z) {
       const next = this.edgeAfter(edge, skipped);
       [least[edge], other[edge], first[edge]] = [least[next], other[next], first[next]];
-      return;
+      return 0;
     }
     while (waiting.length > 0 && spans.right[waiting[waiting.length - 1]] > z) queue.unshift(waiting.pop() as number);
     least[edge] = other[edge] = this.leftOut(this.cells - edge);
+    let looks = 0;
     for (let k = 0; k < queue.length && costs[queue[k]] < other[edge]; ) {
       const i = queue[k];
       if (spans.left[i] > z + spans.gap) queue.splice(k, 1);
-      else if (this.lookedAt[i] !== edge) this.look(k, edge);
-      else {
+      else if (this.lookedAt[i] !== edge) {
+        this.look(k, edge);
+        looks++;
+      } else {
         k++;
         if (this.serves[i] === 0) continue;
         other[edge] = Math.max(least[edge], costs[i]);
@@ -111,6 +114,7 @@ class Fares {
         first[edge] = i;
       }
     }
+    return looks;
   }
 
   private edgeAfter(edge: number, z: number): number {
@@ -132,7 +136,6 @@ class Fares {
     costs[i] = cost;
     this.lookedAt[i] = edge;
     this.serves[i] = end > z ? 1 : 0;
-    this.looks++;
   }
 }
 
@@ -148,9 +151,7 @@ export function tollShare(road: Road, tolls: Float64Array, limits: Limits, cells
   const fares = new Fares(road, tolls, limits, cells);
   const stepsPerLook = 2 + extendSteps(road.spans.geometry);
   for (let edge = cells - 1; edge > 0; edge--) {
-    fares.looks = 0;
-    fares.settle(edge);
-    clock.count(2 + stepsPerLook * fares.looks);
+    clock.count(2 + stepsPerLook * fares.settle(edge));
     if (clock.expired) return Infinity;
   }
   let cheapest = Infinity;

@@ -100,6 +100,8 @@ export interface Spans {
   readonly watched: readonly Stretch[];
   /** The places within the axis at which one line or lane ends and the next begins. */
   readonly joints: readonly number[];
+  /** The separate stretches of the axis of which sensor i may cover some part. None crosses a joint. */
+  reaches(i: number): Stretch[];
   /** The end of the prefix [0, z] once the watched stretches are added. */
   skip(z: number): number;
   /** How much sensor i adds to the prefix [0, z], for z from its `left` (less rounding) up to its `turn`. */

@@ -53,6 +53,10 @@ export class LineSpans implements Spans {
     }
   }
 
+  reaches(i: number): Stretch[] {
+    return this.size[i] > 0 ? [{ from: this.left[i], to: this.right[i] }] : [];
+  }
+
   skip(z: number): number {
     return z;
   }

@@ -191,6 +191,12 @@ export class SiteSpans implements Spans {
     return { left, right };
   }
 
+  reaches(i: number): Stretch[] {
+    const found: Stretch[] = [];
+    if (this.size[i] > 0) this.eachWindow(i, [], (from, to) => found.push({ from, to }));
+    return found;
+  }
+
   skip(z: number): number {
     if (this.watchedAt === null) return z;
     const { from, to } = this.watched[this.watchedAt.cellOf(z)];

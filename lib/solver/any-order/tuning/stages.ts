@@ -49,7 +49,7 @@ export interface Tuning {
   sharpness: number;
 }
 
-export const meshOf = ({ tracks }: Geometry, { knots, watched }: Tuning): Mesh =>
+const meshOf = ({ tracks }: Geometry, { knots, watched }: Tuning): Mesh =>
   new Mesh(tracks, Float64Array.from(knots), watched);
 
 /** What is typical of the sensors that can last t, with the large ones counting for more. */
@@ -161,7 +161,7 @@ export function tune(
 }
 
 /** Tunes the prices for some columns. Null if time ran out. */
-export function settle(
+function settle(
   spans: Spans,
   scale: Scale,
   { mesh, columns, logs: start }: { mesh: Mesh; columns: Columns; logs: Float64Array },
