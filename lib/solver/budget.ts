@@ -1,4 +1,4 @@
-/** Work is counted in steps of about 10 ns. Choices depend on counts alone, so a search repeats until time cuts it. */
+/** Work is counted in steps of about 10 ns. Choices depend on counts, and on the time only once it may run out. */
 export const STEPS_PER_SECOND = 1e8;
 const STEPS_PER_LOOK = 200_000;
 /** Work ahead may go at only this share of the pace so far. */

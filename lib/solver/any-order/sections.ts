@@ -198,7 +198,7 @@ export function fitSections(
 }
 
 /** Guided search comes first, with so much of a budget, where it can be had. */
-const GUIDED_PARTS = { plain: 0.85, sectioned: 0.6 };
+const GUIDED_PARTS = { plain: 0.75, sectioned: 0.6 };
 
 /** Anneals the best sequence in the ways that suit the barrier. */
 export function polish(subject: Subject, bounds: Bounds, random: () => number, budget: Budget): void {

@@ -4,14 +4,16 @@ import type { Budget } from '../../budget.js';
 import { Cover, type Geometry, type Spans, type Stretch } from '../../geometry/geometry.js';
 import { type Bounds, isClosed } from '../../narrow.js';
 import { cooling, lossScale, temperatureAt } from '../local-search.js';
+import { recut, shiftCuts } from '../rings.js';
 import { completed, laidOut, offer, type Subject } from '../sequences.js';
 import { Chain, type Links } from './chain.js';
 import { Gains, tableSteps } from './gains.js';
 import { FIRST_WEIGHT, TURN_STEPS, Turns } from './turns.js';
 
-/** A run takes at most so many steps, or so many for each sensor. In a longer one the weights run away. */
+/** A run takes at most so many steps, but between these numbers of turns. In a longer one the weights run away. */
 const RUN_STEPS = 5e7;
-const RUN_STEPS_EACH = 25_000;
+const SHORT_RUN = 80;
+const LONG_RUN = 300;
 /** A run has so many stages, or more if they succeed early. Each aims these shares of the gap higher, when hot and when cold. */
 const STAGES = 5;
 const HOT_RISE = 0.3;
@@ -124,9 +126,13 @@ function run(subject: Subject, bounds: Bounds, random: () => number, budget: Bud
   }
 }
 
-/** Improves the best sequence, in runs that each start with even weights. */
+/** Improves the best sequence, in runs that each start with even weights, and on a ring with a new cut. */
 export function guide(subject: Subject, bounds: Bounds, random: () => number, budget: Budget): void {
-  const runSteps = Math.max(RUN_STEPS, RUN_STEPS_EACH * subject.geometry.count);
-  for (let runs = Math.ceil(budget.left / runSteps); runs > 0 && budget.left > 0; runs--)
+  const turnSteps = TURN_STEPS * subject.geometry.count;
+  const runSteps = Math.max(SHORT_RUN * turnSteps, Math.min(RUN_STEPS, LONG_RUN * turnSteps));
+  for (let runs = Math.ceil(budget.left / runSteps); runs > 0 && budget.left > 0; runs--) {
     run(subject, bounds, random, budget.part(1 / runs));
+    shiftCuts(subject, bounds, budget.clock);
+    if (runs > 1) recut(subject, bounds, random, budget.clock);
+  }
 }
