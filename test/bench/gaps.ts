@@ -13,7 +13,7 @@ import { median, percent, timed } from './solver/measure.js';
 const { solveProblem } = await loadBundled('lib/solver/solve.ts');
 
 /** The solver was tuned on other seeds, all below this. */
-const FIRST_SEED = 601;
+const FIRST_SEED = 701;
 const RANGES = [300, 1000, 3000, 10_000, 100_000, 10_000_000];
 
 /** Solves in the default 10 s, and puts the bound to the checker. */

@@ -27,9 +27,10 @@ const NO_EFFORT: Effort = { seconds: 0, idleSteps: 0, mark: null, ended: false }
 /** After two rounds of heuristics, a small instance gets one long exact search rather than ever longer restarts. */
 const searchesExactly = (task: Task, round: number): boolean => task.geometry.sensors <= SURELY_EXACT && round >= 2;
 
-/** The time limit, less what a large fleet needs to finish its last step and to shorten its travel. */
-function searchSeconds({ problem: { timeLimit }, geometry }: Task): number {
-  return timeLimit - Math.min(timeLimit / 10, 5e-6 * geometry.count);
+/** The time limit, less what a fleet needs to finish its last step and to shorten its travel. */
+function searchSeconds({ problem: { timeLimit }, geometry: { count } }: Task): number {
+  // A larger fleet gets no more time for its travel than one of 5,000.
+  return timeLimit - Math.min(timeLimit / 10, Math.max(5e-6 * count, 4e-5 * Math.min(count, 5000)));
 }
 
 /** What a round may spend. Rounds are counted from 0. */

@@ -74,7 +74,7 @@ export class Turns {
     const parts = strainedParts(this.chain);
     const strained = parts.reduce((sum, { first, last }) => sum + last - first, 0);
     let left = Math.min(MOST_FOCUSED, Math.floor(FOCUS * (this.whole.last / strained - 1)));
-    while (left > 0 && this.turn(parts, temperature) > 0) left--;
+    while (left > 0 && !this.clock.expired && this.turn(parts, temperature) > 0) left--;
     return this.turn([this.whole], temperature);
   }
 
