@@ -36,11 +36,17 @@ export class Clock {
     this.steps += steps;
     if (this.steps < this.nextLook) return;
     this.nextLook = this.steps + STEPS_PER_LOOK;
-    if (this.expired) return;
+    this.look();
+  }
+
+  /** Whether time is up. Long work that is not counted looks for itself. */
+  look(): boolean {
+    if (this.expired) return true;
     const { seconds } = this;
     this.secondsLeft = this.limitSeconds - seconds;
-    this.pace = Math.min(STEPS_PER_SECOND, this.steps / seconds);
+    if (this.steps >= STEPS_PER_LOOK) this.pace = Math.min(STEPS_PER_SECOND, this.steps / seconds);
     this.expired = this.secondsLeft <= 0 || this.stop();
+    return this.expired;
   }
 }
 

@@ -78,7 +78,7 @@ export function mergeRound(problem: Problem, bracket: Bracket, findings: Bracket
     if (certificate && certificate.lifetime < (merged.certificate?.lifetime ?? Infinity))
       merged.certificate = certificate;
   }
-  if (task.hard) merged.effort = { ...mergeEffort(task, bracket, merged, findings), windows };
+  if (task.hard) merged.effort = mergeEffort(task, bracket, merged, findings, windows);
   return merged;
 }
 

@@ -132,6 +132,33 @@ it('a budget is safe only for what the time left allows at the pace so far', () 
   expect(budget.safe).toBeLessThan(5e7);
 });
 
+describe('a large site whose time is up', () => {
+  const instance = hardFleet({ family: 'uneven', shape: 'ring', radii: 'variable', sensors: 6000, range: 1000 });
+
+  it('has its starting order worked out to 1% and no further', () => {
+    const task = taskOf(toEntry(instance).problem);
+    const [rough, fine] = [0, Infinity].map((seconds) => {
+      const bounds = { lower: 0, upper: task.ceiling };
+      open(task, bounds, new Clock(seconds));
+      return bounds.lower;
+    });
+    expect(rough).toBeGreaterThanOrEqual(0.99 * fine);
+    expect(rough).toBeLessThan(fine * (1 - 1e-6));
+  });
+
+  it('is not cut into windows that no round would use', () => {
+    const [late, early] = [0.01, 100].map((timeLimit) => {
+      const { problem } = toEntry({ ...instance, timeLimit });
+      const bracket = openBracket(problem);
+      const turn = { index: 0, count: 1, narrowSeconds: 0, maxSeconds: 60, ...counted() };
+      return mergeRound(problem, bracket, [probe(problem, bracket, turn)]).effort;
+    });
+    expect([late.ended, late.windows]).toEqual([true, undefined]);
+    expect(early.ended).toBe(false);
+    expect(early.windows.length).toBeGreaterThan(2);
+  });
+});
+
 describe('a planted fleet', () => {
   const planted = (options) => hardFleet({ family: 'planted', sensors: 1000, ...options });
 

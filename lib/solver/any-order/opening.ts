@@ -130,7 +130,7 @@ export function tryFlows(subject: Subject, bounds: Bounds, tolerance: number, cl
   const steps = 6 + extendSteps(geometry);
   const found = explore(subject, bounds, { tolerance, first: bounds.upper, steps, clock }, test);
   clock.count((geometry.folded ? 250 : 30) * geometry.count);
-  if (best !== null) offer(subject, bounds, best, found.lower, geometry.layout ?? undefined);
+  if (best !== null) offer(subject, bounds, best, found.lower, geometry.layout ?? undefined, clock);
 }
 
 /** Lowers the upper bound to the shortest lifetime at which even the preemptive cover stalls. */
@@ -154,7 +154,7 @@ function boundPreemptively(subject: Subject, bounds: Bounds, clock: Clock): void
 export function open(task: Task, bounds: Bounds, clock: Clock): void {
   const { geometry, ceiling } = task;
   const places = inLanes(geometry, ceiling, geometry.homes);
-  offer(task, bounds, ascending(places), ceiling);
+  offer(task, bounds, ascending(places), ceiling, bounds.layout, clock);
   spreadFromDepot(task, bounds);
   // Windows are best cut from the starting order, in which no sensor is carried far.
   if (geometry.count < LONG_FLEET || windowSize(task, bounds) === null) tryFlows(task, bounds, 1e-3, clock);

@@ -11,7 +11,7 @@ import { mendWindows } from './mending.js';
 import { open } from './opening.js';
 import { probeLifetimes } from './order-search.js';
 import { type Proof, toCertificate } from './pricing.js';
-import { cutWindows, LONG_FLEET, splice, turnRing, windowSize } from './windows.js';
+import { cutWindows, LONG_FLEET, splice, turnRing, type Window, windowSize } from './windows.js';
 
 const FIRST_ROUND_STEPS = 3e6;
 const GROWTH = 2.5;
@@ -21,16 +21,34 @@ const WINDOWS_STEPS_EACH = 300;
 const WINDOWS_GROWTH = 2;
 /** With this few sensors the exact search ends in seconds, so it is never given up early. */
 const SURELY_EXACT = 24;
+/** The share of the time limit by which the first search of a process may run over. */
+const COLD_OVERRUN = 0.06;
 
 const NO_EFFORT: Effort = { seconds: 0, idleSteps: 0, mark: null, ended: false };
 
 /** After two rounds of heuristics, a small instance gets one long exact search rather than ever longer restarts. */
 const searchesExactly = (task: Task, round: number): boolean => task.geometry.sensors <= SURELY_EXACT && round >= 2;
 
-/** The time limit, less what a fleet needs to finish its last step and to shorten its travel. */
-function searchSeconds({ problem: { timeLimit }, geometry: { count } }: Task): number {
-  // A larger fleet gets no more time for its travel than one of 5,000.
-  return timeLimit - Math.min(timeLimit / 10, Math.max(5e-6 * count, 4e-5 * Math.min(count, 5000)));
+/** The time limit, less what a fleet needs to be laid out, to finish its last step and to shorten its travel. */
+function searchSeconds({ problem: { timeLimit }, geometry: { count, folded } }: Task): number {
+  // On a line, a larger fleet gets no more time for its travel than one of 5,000.
+  const warm = Math.min(timeLimit / 10, Math.max(5e-6 * count, 4e-5 * (folded ? count : Math.min(count, 5000))));
+  // In a new process much of that work runs before it is compiled, and a short limit has no room for it.
+  // The seconds are a fit to the `overruns` benchmark.
+  const cold = (folded ? 0.034 : 0.022) * (Math.cbrt(count) - 3);
+  return timeLimit - Math.max(warm, Math.min(timeLimit / 2, cold - COLD_OVERRUN * timeLimit));
+}
+
+/** The seconds spent once a round is merged. A merge must come out the same each time, so its own are estimated. */
+function secondsAfter(
+  { geometry: { count, folded } }: Task,
+  before: Bracket,
+  findings: Bracket[],
+  windows?: Window[],
+): number {
+  const merging = count * (folded ? (windows === undefined ? 5e-6 : 1e-5) : 1e-6);
+  const longest = Math.max(0, ...findings.map(({ effort = NO_EFFORT }) => effort.seconds));
+  return (before.effort ?? NO_EFFORT).seconds + merging + longest;
 }
 
 /** What a round may spend. Rounds are counted from 0. */
@@ -132,6 +150,7 @@ export function mergeWitness(task: Task, bracket: Bracket, findings: Bracket[]):
     }
   }
   if (isClosed(task, { lower: best.lower, upper: Math.min(...findings.map((finding) => finding.upper)) })) return best;
+  if (secondsAfter(task, bracket, findings) >= searchSeconds(task)) return best;
   windows &&= turnRing(task, best, windows);
   windows ??= cutWindows(task, best, seededRandom(task.problem.seed + history.length), new Clock(Infinity));
   return { ...best, windows };
@@ -144,13 +163,16 @@ function patience(task: Task, gap: number): number {
 }
 
 /** Adds a round's cost to the effort so far, and ends the search if time is up or progress has stopped. */
-export function mergeEffort(task: Task, before: Bracket, after: Bounds, findings: Bracket[]): Effort {
+export function mergeEffort(
+  task: Task,
+  before: Bracket,
+  after: Bounds,
+  findings: Bracket[],
+  windows?: Window[],
+): Effort {
   const past = before.effort ?? NO_EFFORT;
   const efforts = findings.map((finding) => finding.effort ?? NO_EFFORT);
-  const { count, folded } = task.geometry;
-  // A merge must come out the same whenever it is repeated, so its own time is estimated.
-  const merging = count * (folded ? 5e-6 : 1e-6);
-  const seconds = past.seconds + merging + Math.max(0, ...efforts.map((effort) => effort.seconds));
+  const seconds = secondsAfter(task, before, findings, windows);
   const gap = Math.log(after.upper / after.lower);
   const progressed =
     gap < (past.mark === null ? Infinity : past.mark - Math.min(past.mark / 3, Math.max(past.mark / 20, 1e-4)));
@@ -159,5 +181,5 @@ export function mergeEffort(task: Task, before: Bracket, after: Bounds, findings
   const ended = seconds >= searchSeconds(task) || idleSteps >= patience(task, gap) * timeLimit * STEPS_PER_SECOND;
   const { pricing, fruitless } = efforts[0] ?? past;
   const { tollFree } = efforts[tollJob(efforts.length)] ?? past;
-  return { seconds, idleSteps, mark: progressed ? gap : past.mark, ended, pricing, fruitless, tollFree };
+  return { seconds, idleSteps, mark: progressed ? gap : past.mark, ended, pricing, fruitless, tollFree, windows };
 }

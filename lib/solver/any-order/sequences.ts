@@ -28,6 +28,10 @@ export type Attempt =
  */
 const NEAR_LIKELY = [1, 0.75, 0.5, 0.25];
 
+/** With no time left, a sequence of so many sensors is held only to this share of its best lifetime. */
+const LONG_PASS = 5000;
+const ROUGHLY = 0.99;
+
 const geometries = new WeakMap<Layout, Geometry>();
 
 /** The geometry on which a sequence was found. */
@@ -39,7 +43,7 @@ export function laidOut({ geometry }: Subject, { layout }: Pick<Bounds, 'layout'
 
 /**
  * Raises the lower bound to a sequence's best lifetime, if that is higher. Says whether it was. `likely` is where to
- * look first.
+ * look first. Once a `clock` has run out, that of a long sequence is found only roughly.
  */
 export function offer(
   subject: Subject,
@@ -47,6 +51,7 @@ export function offer(
   sequence: ArrayLike<number>,
   likely = bounds.lower,
   layout = bounds.layout,
+  clock?: Clock,
 ): boolean {
   const { length, alpha, floor, ceiling } = subject;
   const geometry = laidOut(subject, { layout });
@@ -58,7 +63,9 @@ export function offer(
   // However loose the user's accuracy, a sequence shows where it is weak only at its own limit.
   const accuracy = { tolerance: Math.min(DEFAULTS.tolerance, toleranceAt(subject.accuracy, ceiling)), epsilon: null };
   const own = { lower: held ?? 0, upper: ceiling };
-  narrow({ accuracy, length, alpha, floor, decide }, own, likely);
+  const proceed = (): boolean =>
+    geometry.count < LONG_PASS || own.lower < Math.max(bounds.lower, ROUGHLY * own.upper) || !clock?.look();
+  narrow({ accuracy, length, alpha, floor, decide }, own, likely, proceed);
   if (own.lower <= bounds.lower) return false;
   bounds.lower = own.lower;
   bounds.upper = Math.max(bounds.upper, own.lower);
@@ -123,7 +130,7 @@ export function tryGreedy(
   // Most tries gain nothing, and this first question shows it.
   const first = bounds.lower * (1 + 0.99 * tolerance);
   const found = explore(subject, bounds, { tolerance, first, clock }, test);
-  if (best !== null) offer(subject, bounds, best, found.lower, layout);
+  if (best !== null) offer(subject, bounds, best, found.lower, layout, clock);
 }
 
 const greedyTolerance = ({ lower, upper }: Bounds): number =>
