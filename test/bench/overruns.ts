@@ -10,9 +10,9 @@ const LIMITS = sized([1, 3, 10], [0.1]);
 const SIZES = sized([500, 5000, 20_000, 100_000], [40]);
 /** Fleets whose gap stays open, so that the clock ends their search. The solver was tuned on other seeds. */
 const KINDS = [
-  { family: 'uneven', radii: 'variable', range: 1000, alpha: 1, seed: 911 },
-  { family: 'scatter', radii: 'variable', range: 10_000, alpha: 3, seed: 912 },
-  { family: 'uneven', radii: 'fixed', range: 3000, alpha: 2, seed: 913 },
+  { family: 'uneven', radii: 'variable', range: 1000, alpha: 1, seed: 921 },
+  { family: 'scatter', radii: 'variable', range: 10_000, alpha: 3, seed: 922 },
+  { family: 'uneven', radii: 'fixed', range: 3000, alpha: 2, seed: 923 },
 ];
 
 /** The time of a solve as a share of its limit, in a copy of the solver that has never run. */

@@ -22,7 +22,7 @@ const WINDOWS_GROWTH = 2;
 /** With this few sensors the exact search ends in seconds, so it is never given up early. */
 const SURELY_EXACT = 24;
 /** The share of the time limit by which the first search of a process may run over. */
-const COLD_OVERRUN = 0.06;
+const COLD_OVERRUN = 0.04;
 
 const NO_EFFORT: Effort = { seconds: 0, idleSteps: 0, mark: null, ended: false };
 
@@ -35,7 +35,7 @@ function searchSeconds({ problem: { timeLimit }, geometry: { count, folded } }: 
   const warm = Math.min(timeLimit / 10, Math.max(5e-6 * count, 4e-5 * (folded ? count : Math.min(count, 5000))));
   // In a new process much of that work runs before it is compiled, and a short limit has no room for it.
   // The seconds are a fit to the `overruns` benchmark.
-  const cold = (folded ? 0.034 : 0.022) * (Math.cbrt(count) - 3);
+  const cold = folded ? 0.04 * (Math.cbrt(count) - 2.5) : 0.025 * (Math.cbrt(Math.min(count, 5000)) - 2.5);
   return timeLimit - Math.max(warm, Math.min(timeLimit / 2, cold - COLD_OVERRUN * timeLimit));
 }
 
