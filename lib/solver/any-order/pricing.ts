@@ -34,6 +34,9 @@ const FIRST_USEFUL = 7;
 const PROOF_BLUR = 0.3;
 /** A stage is the last if there is no time left for a proof and so many like it, since one that is cut short is lost. */
 const STAGES_AHEAD = 2;
+/** Prices that need give no orders can leave out the stage after these, if there is time for so many like the last. */
+const SKIPS_AFTER = [9, 11];
+const SKIPPING_AHEAD = 3;
 /** Rounding is a matter of luck, so with variable radii it is repeated for this part of what its stage took. */
 const ROUNDING_PART = 0.15;
 const MOST_ROUNDINGS = 8;
@@ -185,6 +188,7 @@ class Pricer {
   private readonly whole: Standing;
   private readonly thrifty: boolean;
   private provingSeconds = 0;
+  private stride = 1;
 
   constructor(
     private readonly subject: Subject,
@@ -235,7 +239,7 @@ class Pricer {
     const enough = Math.max(8, Math.round(Math.log2(GAP_IN_TEMPERATURES / gapOf({ lower, upper }))));
     const last = found.pricing;
     // Once that is reached, each round goes on by one stage, and every other one is colder.
-    const sharpness = nextSharpness(last.tuning, enough + ((last.settled ?? 0) >> 1));
+    const sharpness = nextSharpness(last.tuning, enough + ((last.settled ?? 0) >> 1), this.stride);
     const [before, hadSeconds] = [clock.steps, clock.secondsLeft];
     const forOrders = purpose.random !== undefined;
     const rounds = forOrders && this.isRipe(sharpness);
@@ -246,7 +250,10 @@ class Pricer {
     const settled = sharpness < enough ? 0 : (last.settled ?? 0) + 1;
     const promise = geometry.variable ? t * (stage.share + 0.1 / 2 ** sharpness) ** alpha : undefined;
     found.pricing = { tuning: stage.tuning, settled, promise };
-    const timely = !(clock.secondsLeft < STAGES_AHEAD * (hadSeconds - clock.secondsLeft) + 2 * this.provingSeconds);
+    const hasTimeFor = (stages: number): boolean =>
+      !(clock.secondsLeft < stages * (hadSeconds - clock.secondsLeft) + 2 * this.provingSeconds);
+    const timely = hasTimeFor(STAGES_AHEAD);
+    this.stride = purpose.assisting && SKIPS_AFTER.includes(sharpness) && hasTimeFor(SKIPPING_AHEAD) ? 2 : 1;
     const affordable = (): boolean => timely && (budget.left > 0 || !this.isUseful(sharpness));
     const isLast = !affordable() || settled >= 2;
     const steps = clock.steps - before;

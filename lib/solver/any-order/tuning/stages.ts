@@ -108,8 +108,8 @@ function refine(geometry: Geometry, scale: Scale, mesh: Mesh, logs: Float64Array
   return mesh.split(logs, marked);
 }
 
-export const nextSharpness = (last: Tuning | undefined, sharpest: number): number =>
-  last === undefined ? FIRST_SHARPNESS : Math.min(LAST_SHARPNESS, sharpest, last.sharpness + 1);
+export const nextSharpness = (last: Tuning | undefined, sharpest: number, stride = 1): number =>
+  last === undefined ? FIRST_SHARPNESS : Math.min(LAST_SHARPNESS, sharpest, last.sharpness + stride);
 
 /** For how many sensors one stands in, at a stage that need not place them all. */
 export const groupAt = (geometry: Geometry, scale: Scale, sharpness: number): number =>
